@@ -1,0 +1,35 @@
+export interface ParamDescription {
+  readonly description?: string;
+  /** Without one the param is required. With `null` it is optional, and options that use it stay unset. */
+  readonly default?: unknown;
+  /** The value never shows in graphs, errors or the inspector. */
+  readonly secret?: boolean;
+}
+
+export interface ElementDescription {
+  /** An element type, a shipped pipeline's name, or the path of another description (`./relay.json`). */
+  readonly type: string;
+  /** The element is left out if this is unset or false. Links into `in` then go where `out` went. */
+  readonly if?: unknown;
+  /** The opposite of `if`. */
+  readonly unless?: unknown;
+  /** What an exception in the element does. `stop` unless given. */
+  readonly onError?: 'stop' | 'restart';
+  readonly [option: string]: unknown;
+}
+
+/** A pipeline, or a bin to use in one. See docs/descriptions.md. */
+export interface Description {
+  readonly version?: 1;
+  readonly name?: string;
+  readonly description?: string;
+  readonly params?: Readonly<Record<string, ParamDescription>>;
+  readonly modules?: readonly string[];
+  readonly elements: Readonly<Record<string, ElementDescription>>;
+  /** Chains such as `in ! parse ! pace`, with `element.pad` where there is a choice. */
+  readonly links?: readonly string[];
+  /** Outer input pads, each with the inner pads it feeds. */
+  readonly inputs?: Readonly<Record<string, string | readonly string[]>>;
+  /** Outer output pads, each with the inner pads that feed it. */
+  readonly outputs?: Readonly<Record<string, string | readonly string[]>>;
+}

@@ -1,0 +1,138 @@
+import type { Observable } from 'rxjs';
+import type { z } from 'zod';
+import type { ElementContext } from './context.js';
+import type { Description } from './description.js';
+import type { EventDeclaration } from './events.js';
+import type { ItemOf, Pads } from './pad.js';
+
+export type Observables<P extends Pads> = { readonly [Name in keyof P]: Observable<ItemOf<P[Name]>> };
+
+/** An element with no outputs returns nothing. */
+export type RunResult<Outputs extends Pads> = [keyof Outputs] extends [never] ? void : Observables<Outputs>;
+
+/** No pads, or no options. */
+export type None = Record<never, never>;
+
+export interface OptionsDeclaration<Schema extends z.ZodObject> {
+  /** Lower case with hyphens. Descriptions give it as `type`. */
+  readonly name: string;
+  readonly description: string;
+  /** Unknown keys are always refused. */
+  readonly options?: Schema;
+  /** Options that never show in graphs, errors or the inspector. */
+  readonly secret?: readonly (keyof z.output<Schema> & string)[];
+}
+
+export interface ElementDeclaration<
+  Inputs extends Pads = Pads,
+  Outputs extends Pads = Pads,
+  Schema extends z.ZodObject = z.ZodObject,
+  EventType extends string = string,
+  CommandName extends string = string,
+> extends OptionsDeclaration<Schema> {
+  readonly inputs?: Inputs;
+  readonly outputs?: Outputs;
+  /** Options that may change while it runs. The `options` object always holds the current values. */
+  readonly changeable?: readonly (keyof z.output<Schema> & string)[];
+  readonly events?: Readonly<Record<EventType, string | EventDeclaration>>;
+  /** What each command does. */
+  readonly commands?: Readonly<Record<CommandName, string>>;
+  run(
+    inputs: Observables<Inputs>,
+    options: Readonly<z.output<Schema>>,
+    context: ElementContext<
+      (keyof Inputs | keyof Outputs) & string,
+      NoInfer<EventType>,
+      NoInfer<CommandName>
+    >,
+  ): NoInfer<RunResult<Outputs>> | Promise<NoInfer<RunResult<Outputs>>>;
+}
+
+export interface ElementDefinition<
+  Inputs extends Pads = Pads,
+  Outputs extends Pads = Pads,
+  Schema extends z.ZodObject = z.ZodObject,
+> extends OptionsDeclaration<Schema> {
+  readonly kind: 'element';
+  readonly inputs: Inputs;
+  readonly outputs: Outputs;
+  readonly secret?: readonly string[];
+  readonly changeable: readonly string[];
+  readonly events: Readonly<Record<string, Required<EventDeclaration>>>;
+  readonly commands: Readonly<Record<string, string>>;
+  run(inputs: Record<string, Observable<unknown>>, options: unknown, context: ElementContext): unknown;
+}
+
+export interface BinDeclaration<Schema extends z.ZodObject = z.ZodObject> extends OptionsDeclaration<Schema> {
+  /** Gives the bin's contents. An exception is reported as an error in the description that uses the bin. */
+  describe(options: Readonly<z.output<Schema>>): Description;
+}
+
+export interface BinDefinition extends BinDeclaration {
+  readonly kind: 'bin';
+}
+
+/** What a description's `type` can name, besides another description. */
+export type Definition = ElementDefinition | BinDefinition;
+
+function checkName(name: string): void {
+  if (!/^[a-z][a-z0-9]*(-[a-z0-9]+)*$/.test(name)) {
+    throw new TypeError(
+      `An element type is lower case with hyphens, like "drop-every"; got ${JSON.stringify(name)}`,
+    );
+  }
+}
+
+/** Keys that a description's element entry uses for itself. */
+export const RESERVED_KEYS: readonly string[] = ['type', 'if', 'unless', 'onError'];
+
+function checkOptions({ name, options }: OptionsDeclaration<z.ZodObject>): void {
+  if (options === undefined) return;
+  if (typeof options.shape !== 'object')
+    throw new TypeError(`The options of "${name}" must be a z.object({...})`);
+  const reserved = RESERVED_KEYS.find((key) => key in options.shape);
+  if (reserved)
+    throw new TypeError(`"${name}" cannot have an option "${reserved}": descriptions use that key`);
+}
+
+/** Declares an element. Its types, checks, schema and reference page all come from this. */
+export function defineElement<
+  Inputs extends Pads = None,
+  Outputs extends Pads = None,
+  Schema extends z.ZodObject = z.ZodObject<None>,
+  EventType extends string = never,
+  CommandName extends string = never,
+>(
+  declaration: ElementDeclaration<Inputs, Outputs, Schema, EventType, CommandName>,
+): ElementDefinition<Inputs, Outputs, Schema> {
+  checkName(declaration.name);
+  checkOptions(declaration);
+  const events = Object.entries<string | EventDeclaration>(declaration.events ?? {}).map(([type, event]) => [
+    type,
+    typeof event === 'string' ? { level: 'info', description: event } : { level: 'info', ...event },
+  ]);
+  return {
+    ...declaration,
+    kind: 'element',
+    inputs: declaration.inputs ?? ({} as Inputs),
+    outputs: declaration.outputs ?? ({} as Outputs),
+    changeable: declaration.changeable ?? [],
+    events: Object.fromEntries(events),
+    commands: declaration.commands ?? {},
+    run: declaration.run as ElementDefinition['run'],
+  };
+}
+
+/** Declares a bin whose contents depend on its options, such as one branch for each destination. */
+export function defineBin<Schema extends z.ZodObject = z.ZodObject<None>>(
+  declaration: BinDeclaration<Schema>,
+): BinDefinition {
+  checkName(declaration.name);
+  checkOptions(declaration);
+  return { ...declaration, kind: 'bin' } as BinDefinition;
+}
+
+export function isDefinition(value: unknown): value is Definition {
+  if (typeof value !== 'object' || value === null || !('kind' in value)) return false;
+  return (value.kind === 'element' && 'run' in value) || (value.kind === 'bin' && 'describe' in value);
+}

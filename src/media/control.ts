@@ -1,0 +1,85 @@
+// What elements tell each other about streams, and the pad formats that carry it.
+import { defineFormat, type Format } from '../core/pad.js';
+import type { Ecn } from '../wire/ecn.js';
+import type { RtpStream } from './stream.js';
+
+/** The fate of one packet. */
+export interface PacketResult {
+  readonly stream: RtpStream;
+  /** Extended past 16 bits. */
+  readonly sequence: number;
+  readonly bytes: number;
+  /** When it was sent. At a sender this is the pipeline's clock; at a receiver, the sender's. */
+  readonly sentMs: number;
+  readonly received: boolean;
+  /** Arrival less `sentMs`, with the unknown offset between the two clocks. Unset if lost or not reported. */
+  readonly delayMs: number | undefined;
+  /** The mark it arrived with, and the one it left with. */
+  readonly ecn: Ecn;
+  readonly sentEcn: Ecn;
+}
+
+/** What one feedback packet newly said about one stream. */
+export interface FeedbackReport {
+  readonly stream: RtpStream;
+  /** When the feedback arrived. */
+  readonly timeMs: number;
+  readonly results: readonly PacketResult[];
+  readonly rttMs: number | undefined;
+  /** Above 0, with no results, when that many feedback packets in a row are overdue (RFC 8888 section 5). */
+  readonly missed: number;
+}
+
+export interface RateTarget {
+  readonly stream: RtpStream;
+  readonly bitsPerSecond: number;
+  /** Who asks, such as the element's id. Of the latest targets from several origins, the lowest holds. */
+  readonly origin: string;
+}
+
+export interface BottleneckGroup {
+  /** Stays the same for as long as the group lasts. */
+  readonly id: number;
+  readonly streams: readonly RtpStream[];
+  /** The share of recent decisions that agree with this one, from 0 to 1. */
+  readonly stability: number;
+}
+
+/** One decision on which streams share a bottleneck. A stream in no group crosses none. */
+export interface Grouping {
+  readonly groups: readonly BottleneckGroup[];
+}
+
+function withStreamId(item: { readonly stream: RtpStream }): object {
+  return { ...item, stream: item.stream.id, ssrc: item.stream.ssrc };
+}
+
+export const packetResult: Format<PacketResult> = defineFormat<PacketResult>({
+  name: 'packet-result',
+  description: 'The fate of one packet: received or lost, its one-way delay and its ECN mark',
+  inspect: withStreamId,
+});
+
+export const feedbackReport: Format<FeedbackReport> = defineFormat<FeedbackReport>({
+  name: 'feedback-report',
+  description: 'The packet results that one feedback packet brought, with the round trip',
+  inspect: (report) => ({
+    ...withStreamId(report),
+    results: report.results.length,
+    lost: report.results.filter((result) => !result.received).length,
+  }),
+});
+
+export const rateTarget: Format<RateTarget> = defineFormat<RateTarget>({
+  name: 'rate-target',
+  description: 'The bitrate that a stream should keep to; Infinity lifts the limit',
+  inspect: withStreamId,
+});
+
+export const grouping: Format<Grouping> = defineFormat<Grouping>({
+  name: 'grouping',
+  description: 'Which streams share a bottleneck',
+  inspect: ({ groups }) => ({
+    groups: groups.map((group) => ({ ...group, streams: group.streams.map((stream) => stream.id) })),
+  }),
+});

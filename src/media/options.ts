@@ -1,0 +1,24 @@
+// Option schemas that several elements share.
+import { z } from 'zod';
+import { type Address, parseAddress } from '../wire/address.js';
+
+/** Reads `host:port` or `[v6]:port`. */
+export function address(): z.ZodType<Address, string> {
+  const wanted = 'expected host:port or [v6]:port, such as 127.0.0.1:5004';
+  return z
+    .string({ error: wanted })
+    .meta({ kind: 'address' })
+    .transform((text, context) => parseAddress(text) ?? (context.addIssue(wanted), z.NEVER));
+}
+
+/** Reads an SSRC, as a number or in hexadecimal (`0x12345678`). */
+export function ssrc(): z.ZodType<number, string | number> {
+  const wanted = 'expected an SSRC from 0 to 4294967295, or in hexadecimal such as 0x12345678';
+  return z
+    .union([z.number(), z.string()], { error: wanted })
+    .meta({ kind: 'ssrc' })
+    .transform((written, context) => {
+      const value = /^(\d+|0x[0-9a-f]+)$/i.test(String(written)) ? Number(written) : NaN;
+      return value <= 0xffff_ffff ? value : (context.addIssue(wanted), z.NEVER);
+    });
+}

@@ -1,0 +1,52 @@
+import type { Address } from '../wire/address.js';
+
+/** One SSRC of one peer in one RTP session. `rtp-parser` makes these, bounds their number and ends them. */
+export interface RtpStream {
+  /** Unique in the pipeline. Events, resets and metrics name the stream by it. */
+  readonly id: string;
+  readonly ssrc: number;
+  /** The same for all streams on one 5-tuple. */
+  readonly path: string;
+  /** Where its packets come from. Unset for a stream that this pipeline sends. */
+  readonly source: Address | undefined;
+  /** Where they arrive. Unset for a stream that this pipeline sends. */
+  readonly destination: Address | undefined;
+  /** Ticks a second: given, fixed by the payload type, or inferred. Unset until it is known. */
+  readonly clockRate: number | undefined;
+  /** Follows from the clock rate. */
+  readonly media: 'audio' | 'video' | undefined;
+  /** It went idle or made way. If its SSRC comes back, that is a new stream with the same id. */
+  readonly ended: boolean;
+  onEnd(callback: (stream: RtpStream) => void): void;
+}
+
+/** What built-in elements report with `context.streams`. Each gives the fields it knows. */
+export type StreamStatus = {
+  readonly stream: string;
+  readonly ssrc?: number;
+  readonly direction?: 'send' | 'receive' | 'observe';
+  readonly peer?: string;
+  readonly cname?: string;
+  readonly media?: 'audio' | 'video';
+  readonly packets?: number;
+  /** What comes in, over about the last second. */
+  readonly bitsPerSecond?: number;
+  /** What is let through to the network, where that may be less. */
+  readonly sentBitsPerSecond?: number;
+  readonly targetBitsPerSecond?: number;
+  /** Recent loss in the network, from 0 to 1. */
+  readonly lossFraction?: number;
+  /** The recent share of packets marked ECN-CE. */
+  readonly ceFraction?: number;
+  readonly rttMs?: number;
+  readonly jitterMs?: number;
+  readonly queueDelayMs?: number;
+  readonly breaker?: 'ok' | 'warning' | 'reduced' | 'tripped' | 'off';
+  /** By rule, how near it is to tripping: 0 is far, 1 trips. */
+  readonly breakerLevels?: Readonly<Record<string, number>>;
+  /** After a trip: the rule, and the reason in words with the figures and the way to reset it. */
+  readonly breakerRule?: string;
+  readonly breakerReason?: string;
+  /** The id of its bottleneck group. */
+  readonly group?: number;
+};
