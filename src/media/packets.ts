@@ -1,6 +1,8 @@
 import type { Address } from '../wire/address.js';
 import { Ecn } from '../wire/ecn.js';
+import { encodeRtcp } from '../wire/rtcp/compound.js';
 import type { RtcpPacket } from '../wire/rtcp/types.js';
+import type { RtpHeader } from '../wire/rtp.js';
 import type { RtpStream } from './stream.js';
 
 /** One UDP payload. Neither it nor its bytes ever change, so it is safe to keep: copy it to alter it. */
@@ -20,18 +22,9 @@ export interface Datagram {
   readonly sendEcn?: Ecn;
 }
 
-export interface RtpPacket extends Datagram {
+export interface RtpPacket extends Datagram, RtpHeader {
   readonly kind: 'rtp';
   readonly stream: RtpStream;
-  readonly ssrc: number;
-  readonly sequence: number;
-  readonly timestamp: number;
-  readonly payloadType: number;
-  readonly marker: boolean;
-  /** Where the payload starts in `data`. */
-  readonly payloadOffset: number;
-  /** Without the padding. */
-  readonly payloadBytes: number;
 }
 
 /** A compound or reduced-size RTCP datagram. */
@@ -48,16 +41,97 @@ export function isRtcpDatagram(datagram: Datagram): datagram is RtcpDatagram {
   return datagram.kind === 'rtcp';
 }
 
+export function sizeOf(datagram: Datagram): number {
+  return datagram.wireBytes ?? datagram.data.length;
+}
+
+// Each kind is built by one literal with every field, so the packet path sees only three object shapes.
+
 export function makeDatagram(
   data: Uint8Array,
   timeMs: number,
   ecn: Ecn = Ecn.notEct,
   from?: Address,
   to?: Address,
+  wireBytes?: number,
 ): Datagram {
-  return { kind: 'raw', data, timeMs, ecn, from, to };
+  return { kind: 'raw', data, timeMs, ecn, from, to, wireBytes, sendEcn: undefined };
 }
 
-export function sizeOf(datagram: Datagram): number {
-  return datagram.wireBytes ?? datagram.data.length;
+/** The datagram, read as RTP. */
+export function asRtp(datagram: Datagram, header: RtpHeader, stream: RtpStream): RtpPacket {
+  return {
+    kind: 'rtp',
+    data: datagram.data,
+    timeMs: datagram.timeMs,
+    ecn: datagram.ecn,
+    from: datagram.from,
+    to: datagram.to,
+    wireBytes: datagram.wireBytes,
+    sendEcn: datagram.sendEcn,
+    stream,
+    ssrc: header.ssrc,
+    sequence: header.sequence,
+    timestamp: header.timestamp,
+    payloadType: header.payloadType,
+    marker: header.marker,
+    payloadOffset: header.payloadOffset,
+    payloadBytes: header.payloadBytes,
+  };
+}
+
+/** The datagram, read as RTCP. */
+export function asRtcp(datagram: Datagram, packets: readonly RtcpPacket[]): RtcpDatagram {
+  const { data, timeMs, ecn, from, to, wireBytes, sendEcn } = datagram;
+  return { kind: 'rtcp', data, timeMs, ecn, from, to, wireBytes, sendEcn, packets };
+}
+
+export function makeRtcp(
+  packets: readonly RtcpPacket[],
+  timeMs: number,
+  to?: Address,
+  from?: Address,
+): RtcpDatagram {
+  return asRtcp(makeDatagram(encodeRtcp(packets), timeMs, Ecn.notEct, from, to), packets);
+}
+
+type Draft<D> = { -readonly [Field in keyof D]: D[Field] };
+
+function copy<D extends Datagram>(datagram: D): Draft<D> {
+  if (isRtpPacket(datagram)) return asRtp(datagram, datagram, datagram.stream) as Datagram as D;
+  if (isRtcpDatagram(datagram)) return asRtcp(datagram, datagram.packets) as Datagram as D;
+  const { data, timeMs, ecn, from, to, wireBytes, sendEcn } = datagram;
+  const draft: Draft<Datagram> = makeDatagram(data, timeMs, ecn, from, to, wireBytes);
+  draft.sendEcn = sendEcn;
+  return draft as D;
+}
+
+/** A copy, of the same kind, as it was seen at another time and place. */
+export function restamp<D extends Datagram>(
+  datagram: D,
+  timeMs: number,
+  ecn: Ecn,
+  from: Address | undefined,
+  to: Address | undefined,
+): D {
+  const draft = copy(datagram);
+  draft.timeMs = timeMs;
+  draft.ecn = ecn;
+  draft.from = from;
+  draft.to = to;
+  return draft;
+}
+
+/** A copy with other bytes. What was parsed is kept as it was. */
+export function withData<D extends Datagram>(datagram: D, data: Uint8Array): D {
+  const draft = copy(datagram);
+  draft.data = data;
+  draft.wireBytes = undefined;
+  return draft;
+}
+
+export function withSendEcn<D extends Datagram>(datagram: D, sendEcn: Ecn): D {
+  const draft = copy(datagram);
+  draft.sendEcn = sendEcn;
+  return draft;
 }
