@@ -1,1 +1,5 @@
 // Written by `npm run generate`.
+export { link } from './link.js';
+export { rateLimiter } from './rate-limiter.js';
+export { tcpFlow } from './tcp-flow.js';
+export { testSource } from './test-source.js';

@@ -1,0 +1,118 @@
+import { Subject } from 'rxjs';
+import { z } from 'zod';
+import { Bottleneck } from '../src/algorithms/emulation/bottleneck.js';
+import { DelayLine } from '../src/algorithms/emulation/delay-line.js';
+import { Path } from '../src/algorithms/emulation/path.js';
+import { defineElement } from '../src/core/element.js';
+import { duration } from '../src/core/units.js';
+import { Alarm, untilEmpty } from '../src/media/alarm.js';
+import { noCapacityMessage, sharedBottleneck } from '../src/media/bottlenecks.js';
+import { datagram } from '../src/media/formats.js';
+import {
+  describeSettings,
+  impairmentsOf,
+  linkSettings,
+  type LinkSettings,
+} from '../src/media/link-settings.js';
+import { type Datagram, makeDatagram, restamp, sizeOf, withSendEcn } from '../src/media/packets.js';
+
+const MAX_IN_FLIGHT = 100_000;
+const MAX_DRAIN_MS = 3000;
+
+export const link = defineElement({
+  name: 'link',
+  description:
+    'Emulates one direction of a network path: a drop-tail bottleneck, delay, loss and ECN marking',
+  inputs: { in: datagram },
+  outputs: {
+    out: { format: datagram, description: 'What arrives, with its time of arrival and its ECN mark' },
+    sent: {
+      format: datagram,
+      follows: 'in',
+      optional: true,
+      description: 'Every packet as it enters, stamped as udp-sink would',
+    },
+  },
+  options: linkSettings.extend({
+    changes: z
+      .array(z.strictObject({ at: duration().describe('Counted from the start'), ...linkSettings.shape }))
+      .default([])
+      .describe('Settings that take effect later, such as [{"at": "10s", "capacity": "500kbit/s"}]'),
+  }),
+  changeable: linkSettings.keyof().options,
+  events: { 'link.changed': 'Settings have changed; `settings` holds the new values' },
+
+  run(inputs, options, context) {
+    const { changes, ...initial } = options;
+    const { clock } = context;
+    const out = new Subject<Datagram>();
+    const sent = new Subject<Datagram>();
+    const stamps = context.isLinked('sent');
+    const inFlight = new DelayLine<Datagram>();
+    const alarm = new Alarm(clock, deliver);
+    const path = new Path(new Bottleneck(), impairmentsOf({}), context.random);
+    const settings: LinkSettings = {};
+
+    function apply(update: LinkSettings): void {
+      path.impairments = impairmentsOf(Object.assign(settings, update));
+      if (update.bottleneck !== undefined) path.bottleneck = sharedBottleneck(context, update.bottleneck);
+      if (update.capacity !== undefined) path.bottleneck.bitsPerSecond = update.capacity;
+      if (update.buffer !== undefined) path.bottleneck.bufferMs = update.buffer;
+    }
+
+    function checkCapacity(): void {
+      if (settings.bottleneck === undefined || path.bottleneck.bitsPerSecond < Infinity) return;
+      context.warn('no-capacity', noCapacityMessage(settings.bottleneck));
+    }
+
+    function change(update: LinkSettings): void {
+      apply(update);
+      context.emit('link.changed', {
+        settings: update,
+        message: `The link now has ${describeSettings(update)}`,
+      });
+      checkCapacity();
+    }
+
+    function enter(packet: Datagram): void {
+      const nowMs = clock.now();
+      // Between two sockets the link is a stretch of the path, which carries the mark that came.
+      const ecn = packet.sendEcn ?? packet.ecn;
+      const { data, from, to, wireBytes } = packet;
+      if (stamps) sent.next(restamp(packet, nowMs, ecn, from, to));
+      const fate = inFlight.size < MAX_IN_FLIGHT ? path.carry(sizeOf(packet), ecn, nowMs) : 'link-full';
+      if (typeof fate === 'string') return context.drop(fate);
+      const arrival = withSendEcn(makeDatagram(data, fate.timeMs, fate.ecn, from, to, wireBytes), fate.ecn);
+      for (let copy = 0; copy < fate.copies; copy++) inFlight.add(arrival);
+      alarm.set(inFlight.nextMs);
+    }
+
+    function deliver(): void {
+      const nowMs = clock.now();
+      for (let packet = inFlight.take(nowMs); packet; packet = inFlight.take(nowMs)) out.next(packet);
+      alarm.set(inFlight.nextMs);
+    }
+
+    apply(initial);
+    context.consume(inputs.in, enter);
+    context.onStart(() => {
+      checkCapacity();
+      for (const { at, ...update } of changes) clock.after(at, () => change(update));
+    });
+    context.onChange((name) => change({ [name]: options[name as keyof LinkSettings] }));
+    context.state(() => ({
+      ...settings,
+      queueDelayMs: path.bottleneck.queueDelayMs(clock.now()),
+      packetsInFlight: inFlight.size,
+    }));
+    context.onDrain(() =>
+      untilEmpty(
+        clock,
+        MAX_DRAIN_MS,
+        () => inFlight.size,
+        (left) => context.drop('stopped', left),
+      ),
+    );
+    return { out, sent };
+  },
+});

@@ -1,0 +1,72 @@
+import type { Bottleneck } from './bottleneck.js';
+import { DelayLine } from './delay-line.js';
+import type { WindowGrowth } from './tcp-growth.js';
+import { TcpSender } from './tcp-sender.js';
+
+const SEGMENT_BYTES = 1500;
+/** Without a little noise, flows lock in phase with a drop-tail queue and one takes all the losses. */
+const ACK_NOISE_MS = 1;
+
+interface Ack {
+  readonly timeMs: number;
+  readonly sentMs: number;
+  readonly expected: number;
+}
+
+/** A long-lived TCP transfer through a bottleneck. Every segment is acknowledged, and no ACK is lost. */
+export class TcpConnection {
+  sentSegments = 0;
+  lostSegments = 0;
+  /** What has come through the bottleneck, less what the receiver already had. */
+  deliveredBytes = 0;
+  private readonly sender: TcpSender;
+  private readonly acks = new DelayLine<Ack>();
+  private readonly outOfOrder = new Set<number>();
+  private expected = 0;
+  private lastAckMs = -Infinity;
+
+  constructor(
+    private readonly bottleneck: Bottleneck,
+    growth: WindowGrowth,
+    private readonly baseRttMs: number,
+    private readonly random: () => number,
+  ) {
+    this.sender = new TcpSender(growth, (segment, nowMs) => this.transmit(segment, nowMs));
+  }
+
+  get windowSegments(): number {
+    return this.sender.window;
+  }
+
+  /** Does all that is due, starting the transfer at the first call. Gives the time of the next call. */
+  advance(nowMs: number): number {
+    const { sender, acks } = this;
+    for (let ack = acks.take(nowMs); ack; ack = acks.take(nowMs)) {
+      sender.onAck(ack.expected, ack.timeMs - ack.sentMs, nowMs);
+    }
+    if (sender.timeoutMs <= nowMs) sender.onTimeout(nowMs);
+    sender.send(nowMs);
+    return Math.min(acks.nextMs, sender.timeoutMs);
+  }
+
+  private transmit(segment: number, nowMs: number): void {
+    this.sentSegments++;
+    const leftMs = this.bottleneck.enqueue(SEGMENT_BYTES, nowMs);
+    if (leftMs === undefined) {
+      this.lostSegments++;
+      return;
+    }
+    // The path keeps order, so the receiver's answer is known as soon as the segment is queued.
+    this.receive(segment);
+    this.lastAckMs = Math.max(this.lastAckMs, leftMs + this.baseRttMs + this.random() * ACK_NOISE_MS);
+    this.acks.add({ timeMs: this.lastAckMs, sentMs: nowMs, expected: this.expected });
+  }
+
+  private receive(segment: number): void {
+    if (segment < this.expected || this.outOfOrder.has(segment)) return;
+    this.deliveredBytes += SEGMENT_BYTES;
+    if (segment === this.expected) this.expected++;
+    else this.outOfOrder.add(segment);
+    while (this.outOfOrder.delete(this.expected)) this.expected++;
+  }
+}
