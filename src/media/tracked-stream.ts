@@ -1,0 +1,71 @@
+import { ClockRateEstimator } from '../algorithms/streams/clock-rate.js';
+import { SsrcOwner } from '../algorithms/streams/ssrc-owner.js';
+import { MPEG_AUDIO, STATIC_CLOCK_RATES } from '../wire/payload-types.js';
+import type { RtpHeader } from '../wire/rtp.js';
+import { type Datagram, sizeOf } from './packets.js';
+import { OwnedStream, type StreamFields } from './standalone-stream.js';
+
+/** One rate for all payload types, or rates by payload type. */
+export type ClockRates = number | Readonly<Record<string, number>> | undefined;
+
+/** A stream with what the stream table measures of it. */
+export class TrackedStream extends OwnedStream {
+  packets = 0;
+  bitsPerSecond = 0;
+  /** Counted in timer ticks and not read off the clock, so that a stall of ours makes no stream idle. */
+  idleTicks = 0;
+  lastMs: number;
+  private bytesSinceTick = 0;
+  private payloadType: number | undefined;
+  private inferring = false;
+  private estimator: ClockRateEstimator | undefined;
+  private encoders: SsrcOwner | undefined;
+
+  constructor(
+    fields: StreamFields,
+    readonly firstMs: number,
+    private readonly clockRates: ClockRates,
+  ) {
+    super(fields);
+    this.lastMs = firstMs;
+  }
+
+  override get media(): 'audio' | 'video' | undefined {
+    return this.payloadType === MPEG_AUDIO ? 'audio' : super.media;
+  }
+
+  /** For a stream that we send: which encoder has its SSRC. */
+  get owner(): SsrcOwner | undefined {
+    return this.encoders;
+  }
+
+  /** For a stream that we send: false if the packet is from the loser of an SSRC collision. */
+  acceptsEncoder({ from, timeMs }: Datagram): boolean {
+    return from === undefined || (this.encoders ??= new SsrcOwner(from.text)).accepts(from.text, timeMs);
+  }
+
+  record(datagram: Datagram, header: RtpHeader): void {
+    this.packets++;
+    this.bytesSinceTick += sizeOf(datagram);
+    this.lastMs = datagram.timeMs;
+    if (header.payloadType !== this.payloadType) this.changePayloadType(header.payloadType);
+    if (!this.inferring) return;
+    this.estimator ??= new ClockRateEstimator();
+    this.estimator.add(header.timestamp, datagram.timeMs);
+    this.clockRate = this.estimator.clockRate ?? this.clockRate;
+  }
+
+  tick(elapsedMs: number): void {
+    this.bitsPerSecond = Math.round((8000 * this.bytesSinceTick) / elapsedMs);
+    this.idleTicks = this.bytesSinceTick === 0 ? this.idleTicks + 1 : 0;
+    this.bytesSinceTick = 0;
+  }
+
+  private changePayloadType(payloadType: number): void {
+    const given = typeof this.clockRates === 'object' ? this.clockRates[payloadType] : this.clockRates;
+    const known = given ?? STATIC_CLOCK_RATES.get(payloadType);
+    this.payloadType = payloadType;
+    this.inferring = known === undefined;
+    this.clockRate = known ?? this.clockRate;
+  }
+}
