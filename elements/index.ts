@@ -1,4 +1,5 @@
 // Written by `npm run generate`.
+export { breakerFilter } from './breaker-filter.js';
 export { link } from './link.js';
 export { rateLimiter } from './rate-limiter.js';
 export { rtcpParser } from './rtcp-parser.js';

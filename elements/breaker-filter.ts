@@ -1,0 +1,156 @@
+import { Subject } from 'rxjs';
+import type { BreakerListener } from '../src/algorithms/breakers/responder.js';
+import type { BreakerSettings } from '../src/algorithms/breakers/settings.js';
+import type { ElementContext } from '../src/core/context.js';
+import { defineElement } from '../src/core/element.js';
+import {
+  breakerEvents,
+  type BreakerEventType,
+  findingFields,
+  RESET_COMMAND,
+  resumedFields,
+  warningFields,
+} from '../src/media/breakers/events.js';
+import { breakerOptions, breakerSettingsOf } from '../src/media/breakers/options.js';
+import { Paths } from '../src/media/breakers/paths.js';
+import { deferredFields, type ResetResult, resetResult, streamToReset } from '../src/media/breakers/reset.js';
+import { StallWatch } from '../src/media/breakers/stall-watch.js';
+import { describeTrip, statusRows } from '../src/media/breakers/status.js';
+import { type RateTarget, rateTarget } from '../src/media/control.js';
+import { datagram, rtcp, rtp } from '../src/media/formats.js';
+import { isRtcpDatagram, isRtpPacket, type RtpPacket, sizeOf } from '../src/media/packets.js';
+import type { RtpStream } from '../src/media/stream.js';
+
+type Context = ElementContext<'sent' | 'target', BreakerEventType | 'rate.target', 'reset'>;
+
+/** Sections 4.1 and 4.3. */
+const ADVISED_TRR_INTERVAL_MS = 4000;
+
+function listen(
+  context: Context,
+  settings: BreakerSettings,
+  target: Subject<RateTarget>,
+): BreakerListener<RtpStream> {
+  return {
+    warning: (stream, finding) => context.emit('breaker.warning', warningFields(stream, finding, 'sender')),
+    tripped(stream, finding, action, origin) {
+      const message = describeTrip(stream, { finding, action, origin }, settings);
+      context.emit('breaker.tripped', {
+        ...findingFields(stream, finding, 'sender', message),
+        action,
+        origin: origin.id,
+      });
+    },
+    resumed: (stream, finding, cause) =>
+      context.emit('breaker.resumed', resumedFields(stream, finding, cause)),
+    target(stream, bitsPerSecond) {
+      if (bitsPerSecond < Infinity)
+        context.emit('rate.target', { stream: stream.id, ssrc: stream.ssrc, bitsPerSecond });
+      target.next({ stream, bitsPerSecond, origin: context.id });
+    },
+  };
+}
+
+function reset(context: Context, paths: Paths, id: string | undefined): ResetResult[] {
+  const nowMs = context.clock.now();
+  const results = [...paths.values()]
+    .flatMap(({ breaker }) => [...breaker.holds])
+    .filter(
+      (hold) => id === undefined || hold.origin.id === id || hold.streams.some((stream) => stream.id === id),
+    )
+    .flatMap((hold) => {
+      hold.askToEnd('reset');
+      return hold.streams.map((stream) => resetResult(stream, hold.finding, hold.notBeforeMs - nowMs));
+    });
+  for (const result of results)
+    if (result.waitMs > 0) context.emit('breaker.deferred', deferredFields(result));
+  paths.advance(nowMs);
+  return results;
+}
+
+function warnOfSetUp(context: Context, { response, trrIntervalMs }: BreakerSettings): void {
+  if (response !== 'off' && !context.isLinked('sent')) {
+    context.warn(
+      'no-round-trip',
+      'With "sent" unlinked there are no round trips, so the congestion rule cannot trip',
+    );
+  }
+  if (trrIntervalMs > ADVISED_TRR_INTERVAL_MS) {
+    context.warn('long-trr-interval', 'A "trrInterval" above 4s risks an RTCP timeout on a healthy path');
+  }
+}
+
+export const breakerFilter = defineElement({
+  name: 'breaker-filter',
+  description: 'The RTP circuit breakers (RFC 8083): stops streams whose path is dead, congested or unusable',
+  inputs: {
+    in: { format: rtp, description: 'From an rtp-parser whose direction is send or observe' },
+    rtcp: { format: rtcp, feedback: true, description: 'From the far end' },
+    sent: { format: datagram, optional: true, feedback: true, description: 'RTP and our SRs as they left' },
+  },
+  outputs: {
+    out: rtp,
+    target: { format: rateTarget, optional: true, description: 'The rate that `reduce` asks of the source' },
+  },
+  options: breakerOptions,
+  changeable: breakerOptions.keyof().exclude(['frameGroup', 'groups']).options,
+  events: {
+    ...breakerEvents,
+    'rate.target': { level: 'data', description: 'The `bitsPerSecond` that `reduce` asks of a source' },
+  },
+  commands: { reset: RESET_COMMAND },
+
+  run(inputs, options, context) {
+    const { clock } = context;
+    const out = new Subject<RtpPacket>();
+    const target = new Subject<RateTarget>();
+    const settings = breakerSettingsOf(options);
+    const paths: Paths = new Paths(settings, listen(context, settings, target), () => watch.start());
+    const watch = new StallWatch(clock, excuse, (nowMs) => (paths.advance(nowMs), paths.size > 0));
+    const seesSent = context.isLinked('sent');
+
+    function excuse(stallMs: number, nowMs: number): void {
+      for (const { breaker } of paths.values()) breaker.stalled(stallMs, nowMs);
+    }
+
+    function count(packet: RtpPacket, timeMs: number): void {
+      const { path, flow } = paths.streams.of(packet.stream);
+      watch.check(timeMs);
+      path.breaker.sent(flow, packet, sizeOf(packet), timeMs);
+    }
+
+    context.consume(inputs.in, (packet) => {
+      if (packet.stream.ended)
+        return paths.holdsBack(packet.stream) ? context.drop('tripped') : out.next(packet);
+      const { flow } = paths.streams.of(packet.stream);
+      if (!flow.passes) return context.drop(flow.hold ? 'tripped' : 'layer-dropped');
+      if (!seesSent) count(packet, clock.now());
+      out.next(packet);
+    });
+    context.consume(inputs.sent, (item) => {
+      if (isRtcpDatagram(item)) paths.sentRtcp(item);
+      else if (isRtpPacket(item) && !item.stream.ended) count(item, item.timeMs);
+    });
+    context.consume(inputs.rtcp, (item) => {
+      watch.check(clock.now());
+      paths.received(item);
+    });
+
+    context.onStart(() => warnOfSetUp(context, settings));
+    context.onCommand('reset', (args) => reset(context, paths, streamToReset(args)));
+    context.onChange((option) => {
+      Object.assign(settings, breakerSettingsOf(options));
+      if (option !== 'response') return;
+      for (const { breaker } of paths.values()) breaker.responseChanged(clock.now());
+    });
+    context.streams(function* () {
+      for (const { breaker } of paths.values()) yield* statusRows(breaker, settings, clock.now());
+    });
+    context.state(() => ({
+      response: settings.response,
+      paths: paths.size,
+      trips: [...paths.values()].reduce((total, { breaker }) => total + breaker.holds.size, 0),
+    }));
+    return { out, target };
+  },
+});

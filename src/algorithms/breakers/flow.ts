@@ -1,0 +1,51 @@
+import type { Finding } from './findings.js';
+import type { Hold } from './hold.js';
+import type { Reduction } from './reduction.js';
+import type { BreakerSettings } from './settings.js';
+import { StreamMeter } from './stream-meter.js';
+import { StreamRules } from './stream-rules.js';
+
+export interface StreamName {
+  readonly id: string;
+  readonly ssrc: number;
+}
+
+/** A trip that was answered by sending less. */
+export interface Reduced<Name extends StreamName> {
+  readonly finding: Finding;
+  readonly origin: Name;
+  readonly reduction: Reduction;
+  /** The base layer first. */
+  readonly layers: readonly Flow<Name>[];
+}
+
+/** One SSRC on a 5-tuple: its measurements, its rules, and what has been done to it. */
+export class Flow<Name extends StreamName = StreamName> {
+  readonly meter: StreamMeter;
+  readonly rules: StreamRules;
+  hold: Hold<Name> | undefined;
+  reduced: Reduced<Name> | undefined;
+  /** Infinity for none; 0 for a layer that is dropped. */
+  limitBitsPerSecond = Infinity;
+  /** The last round of reports that mentioned it, and who made that report. */
+  mentionedInRound: number;
+  reporter: number | undefined;
+
+  constructor(
+    readonly name: Name,
+    private readonly settings: BreakerSettings,
+    round: number,
+  ) {
+    this.meter = new StreamMeter(settings);
+    this.rules = new StreamRules(settings, this.meter);
+    this.mentionedInRound = round - 1;
+  }
+
+  get passes(): boolean {
+    return this.hold === undefined ? this.limitBitsPerSecond > 0 : this.settings.response === 'observe';
+  }
+
+  get isJudged(): boolean {
+    return this.hold === undefined && this.limitBitsPerSecond > 0 && this.settings.response !== 'off';
+  }
+}

@@ -1,0 +1,151 @@
+import type { ReportBlock } from '../../wire/rtcp/types.js';
+import type { Finding } from './findings.js';
+import { Flow, type StreamName } from './flow.js';
+import type { Hold } from './hold.js';
+import { type BreakerListener, Responder } from './responder.js';
+import { RoundRobin } from './round-robin.js';
+import type { RtcpDigest } from './rtcp-digest.js';
+import { RtcpTimeout } from './rtcp-timeout.js';
+import type { BreakerSettings } from './settings.js';
+import type { SentPacket } from './stream-meter.js';
+
+/**
+ * The circuit breakers of one 5-tuple. Send a stream's packet only if its flow `passes`, tell of all
+ * that is sent and received, and call `advance` now and then while there are `holds`.
+ */
+export class PathBreaker<Name extends StreamName = StreamName> {
+  readonly rtcpTimeout: RtcpTimeout;
+  private readonly bySsrc = new Map<number, Flow<Name>>();
+  private readonly roundRobin = new RoundRobin();
+  private readonly responder: Responder<Name>;
+
+  constructor(
+    private readonly settings: BreakerSettings,
+    private readonly listener: BreakerListener<Name>,
+  ) {
+    this.rtcpTimeout = new RtcpTimeout(settings);
+    this.responder = new Responder(settings, this.bySsrc, listener);
+  }
+
+  get flows(): ReadonlyMap<number, Flow<Name>> {
+    return this.bySsrc;
+  }
+
+  get holds(): ReadonlySet<Hold<Name>> {
+    return this.responder.holds;
+  }
+
+  add(name: Name): Flow<Name> {
+    const flow = new Flow(name, this.settings, this.roundRobin.round);
+    this.bySsrc.set(name.ssrc, flow);
+    this.responder.admit(flow);
+    return flow;
+  }
+
+  remove(flow: Flow<Name>): void {
+    if (this.bySsrc.get(flow.name.ssrc) === flow) this.bySsrc.delete(flow.name.ssrc);
+    flow.hold?.flows.delete(flow);
+    const { reduced } = flow;
+    flow.reduced = undefined;
+    // With its base layer gone, no report would ever bring a group's dropped layers back.
+    if (reduced?.layers[0] === flow)
+      this.responder.lift(reduced, 'recovered', flow.meter.activity.lastSentMs);
+  }
+
+  sent(flow: Flow<Name>, packet: SentPacket, bytes: number, timeMs: number): void {
+    const frameIntervalMs = flow.meter.framing.lastIntervalMs;
+    flow.meter.sent(packet, bytes, timeMs);
+    if (this.settings.response === 'off' || this.responder.timeout) return;
+    const finding = this.rtcpTimeout.sent(timeMs, frameIntervalMs);
+    if (finding) this.act(flow, [finding], timeMs);
+  }
+
+  received(rtcp: RtcpDigest, timeMs: number): void {
+    for (const { ssrc, ce } of rtcp.ceCounters) this.bySsrc.get(ssrc)?.meter.readCeCounter(ce);
+    let named = 0;
+    let believed = 0;
+    for (const block of rtcp.blocks) {
+      const flow = this.bySsrc.get(block.ssrc);
+      if (flow === undefined) continue;
+      named++;
+      if (this.readBlock(flow, block, rtcp.reporter, timeMs)) believed++;
+    }
+    // A report only on packets that were never sent is forged or astray, and proves nothing.
+    const reporter = named > 0 && believed === 0 ? undefined : rtcp.reporter;
+    const concernsUs = believed > 0 || this.isOurFeedback(rtcp);
+    if (concernsUs) this.rtcpTimeout.heard(timeMs);
+    else if (reporter !== undefined) this.rtcpTimeout.heardEmptyReport(timeMs);
+    if (concernsUs || reporter !== undefined) this.responder.timeout?.askToEnd('reports');
+    if (reporter !== undefined && this.roundRobin.add(reporter, believed, this.bySsrc.size)) {
+      this.judgeOmissions(reporter, timeMs);
+    }
+  }
+
+  /** Ends the holds that are due. */
+  advance(nowMs: number): void {
+    for (const hold of this.holds) {
+      const { response, restartAfterMs } = this.settings;
+      const cause = response === 'off' ? 'off' : hold.dueCause(nowMs, restartAfterMs);
+      if (cause === undefined) continue;
+      if (hold === this.responder.timeout) this.rtcpTimeout.heard(nowMs);
+      this.responder.release(hold, cause, nowMs);
+    }
+  }
+
+  /** This process stood still for `stallMs`. What the reports say of that time is not the network's doing. */
+  stalled(stallMs: number, nowMs: number): void {
+    this.rtcpTimeout.excuse(stallMs);
+    for (const flow of this.bySsrc.values()) {
+      flow.meter.roundTrip.forgetSenderReports();
+      if (flow.isJudged) flow.rules.restart(nowMs);
+    }
+  }
+
+  /** Call after a change of `response`. */
+  responseChanged(nowMs: number): void {
+    for (const flow of this.bySsrc.values()) {
+      if (flow.reduced && this.settings.response !== 'reduce')
+        this.responder.lift(flow.reduced, 'off', nowMs);
+      if (flow.hold === undefined) flow.rules.restart(nowMs);
+    }
+    this.rtcpTimeout.heard(nowMs);
+    this.advance(nowMs);
+  }
+
+  private isOurFeedback({ hasFeedback, feedbackSsrcs }: RtcpDigest): boolean {
+    return hasFeedback && (feedbackSsrcs.length === 0 || feedbackSsrcs.some((ssrc) => this.bySsrc.has(ssrc)));
+  }
+
+  /** Says whether the block is about packets that were sent. */
+  private readBlock(
+    flow: Flow<Name>,
+    block: ReportBlock,
+    reporter: number | undefined,
+    timeMs: number,
+  ): boolean {
+    const interval = flow.meter.read(block, timeMs);
+    if (interval === undefined) return false;
+    flow.mentionedInRound = this.roundRobin.round;
+    flow.reporter = reporter;
+    if (!flow.isJudged) return true;
+    const { findings, good } = flow.rules.judge(interval, timeMs);
+    this.act(flow, findings, timeMs);
+    const settles = good || (findings.length > 0 && !findings.some((finding) => finding.tripped));
+    if (settles && flow.reduced && flow.isJudged) this.responder.adapt(flow.reduced, good, timeMs);
+    return true;
+  }
+
+  private judgeOmissions(reporter: number, timeMs: number): void {
+    for (const flow of this.bySsrc.values()) {
+      if (flow.mentionedInRound === this.roundRobin.round - 1 || !flow.isJudged) continue;
+      const finding = flow.rules.judgeOmission(timeMs, reporter === flow.reporter);
+      if (finding) this.act(flow, [finding], timeMs);
+    }
+  }
+
+  private act(flow: Flow<Name>, findings: readonly Finding[], nowMs: number): void {
+    const trip = findings.find((finding) => finding.tripped);
+    if (trip) return this.responder.trip(flow, trip, nowMs);
+    for (const finding of findings) this.listener.warning(flow.name, finding);
+  }
+}

@@ -1,0 +1,70 @@
+import type { ReportBlock, RtcpPacket } from '../../wire/rtcp/types.js';
+
+const TRANSPORT_FEEDBACK = 205;
+const PAYLOAD_FEEDBACK = 206;
+const FEEDBACK_HEADER_BYTES = 12;
+
+/** All that the breakers use of one RTCP datagram (sections 5 and 6). */
+export interface RtcpDigest {
+  /** The SSRC of its first SR or RR. Unset for reduced-size feedback. */
+  reporter: number | undefined;
+  readonly blocks: ReportBlock[];
+  /** From ECN feedback and XR ECN summaries. Empty unless there is an SR or RR with them. */
+  readonly ceCounters: { readonly ssrc: number; readonly ce: number }[];
+  /** Whether it holds RFC 4585 feedback, and the media SSRCs that this names, if any. */
+  hasFeedback: boolean;
+  readonly feedbackSsrcs: number[];
+}
+
+export function digestRtcp(packets: readonly RtcpPacket[]): RtcpDigest {
+  const digest: RtcpDigest = {
+    reporter: undefined,
+    blocks: [],
+    ceCounters: [],
+    hasFeedback: false,
+    feedbackSsrcs: [],
+  };
+  for (const packet of packets) {
+    if (packet.type === 'sr' || packet.type === 'rr') {
+      digest.reporter ??= packet.ssrc;
+      digest.blocks.push(...packet.reports);
+    }
+    digest.ceCounters.push(...ceCountersIn(packet));
+    const subjects = feedbackSubjects(packet);
+    digest.hasFeedback ||= subjects !== undefined;
+    digest.feedbackSsrcs.push(...(subjects ?? []));
+  }
+  if (digest.reporter === undefined) digest.ceCounters.length = 0;
+  return digest;
+}
+
+function ceCountersIn(packet: RtcpPacket): RtcpDigest['ceCounters'] {
+  if (packet.type === 'ecn') return [{ ssrc: packet.mediaSsrc, ce: packet.counts.ce }];
+  if (packet.type !== 'xr') return [];
+  return packet.blocks
+    .flatMap((block) => (block.type === 'ecn-summary' ? block.summaries : []))
+    .map(({ mediaSsrc, counts }) => ({ ssrc: mediaSsrc, ce: counts.ce }));
+}
+
+function feedbackSubjects(packet: RtcpPacket): number[] | undefined {
+  switch (packet.type) {
+    case 'ccfb':
+      return packet.blocks.map((block) => block.ssrc);
+    case 'fir':
+      return packet.requests.map((request) => request.ssrc);
+    case 'nack':
+    case 'pli':
+    case 'ecn':
+      return [packet.mediaSsrc];
+    case 'raw': {
+      const { packetType, data } = packet;
+      const isFeedback = packetType === TRANSPORT_FEEDBACK || packetType === PAYLOAD_FEEDBACK;
+      if (!isFeedback || data.length < FEEDBACK_HEADER_BYTES) return undefined;
+      // Messages about the whole session, such as REMB, leave the media SSRC zero.
+      const mediaSsrc = new DataView(data.buffer, data.byteOffset).getUint32(8);
+      return mediaSsrc === 0 ? [] : [mediaSsrc];
+    }
+    default:
+      return undefined;
+  }
+}

@@ -1,0 +1,132 @@
+import type { ReportBlock } from '../../wire/rtcp/types.js';
+import { sequenceDelta } from '../../wire/serial.js';
+import { GapLog } from './gap-log.js';
+
+// Past these steps a receiver starts its counts afresh (RFC 3550 appendix A.1), so we do too.
+const MAX_DROPOUT = 3000;
+const MAX_MISORDER = 100;
+
+/** What a report block says of the packets that were sent. */
+export type Coverage =
+  /** It names a packet that was never sent. */
+  | { readonly kind: 'unsent' }
+  /** It shows nothing newer than the last one did. */
+  | { readonly kind: 'stale' }
+  /** Media arrives, but after a break in the numbering or the receiver's counts, so its loss means nothing. */
+  | { readonly kind: 'baseline' }
+  | {
+      readonly kind: 'progress';
+      /** It is the stream's first report. */
+      readonly first: boolean;
+      /** Sequence numbers since the last report, and how many of them were really sent. */
+      readonly expected: number;
+      readonly sent: number;
+      /** The share of those sent that the network lost. */
+      readonly networkLossFraction: number;
+    };
+
+const UNSENT: Coverage = { kind: 'unsent' };
+const STALE: Coverage = { kind: 'stale' };
+const BASELINE: Coverage = { kind: 'baseline' };
+
+/** Sets the receiver's counts against the sequence numbers that left, which come in unbroken runs. */
+export class SentSequence {
+  /** The present run, in our own extended numbers. It is empty while `highest` is below `first`. */
+  private first = 0;
+  private highest = -1;
+  private gaps = new GapLog();
+  /** How far reports have covered the present run. */
+  private reported: number | undefined;
+  /** The part of the run before that reports may still name. */
+  private before: { readonly from: number; readonly to: number } | undefined;
+  private lastBlock: ReportBlock | undefined;
+  private afterStray: number | undefined;
+
+  /** Some packet has been sent that no report has covered. */
+  get outstanding(): boolean {
+    return this.highest > (this.reported ?? this.first - 1);
+  }
+
+  add(sequence: number): void {
+    if (this.highest < this.first) {
+      this.first = this.highest = sequence;
+      return;
+    }
+    const step = sequenceDelta(sequence, this.highest);
+    if (step >= MAX_DROPOUT || step < -MAX_MISORDER) return this.addStray(sequence);
+    if (step > 1) this.gaps.add(this.highest + 1, this.highest + step);
+    if (step > 0) this.highest += step;
+    else this.gaps.fill(this.highest + step);
+  }
+
+  /** Ends the run. The numbers between it and the next packet count for nothing. */
+  restart(): void {
+    if (this.highest < this.first) return;
+    this.before = { from: this.reported ?? this.first, to: this.highest };
+    this.first = 0;
+    this.highest = -1;
+    this.gaps = new GapLog();
+    this.reported = undefined;
+  }
+
+  read(block: ReportBlock): Coverage {
+    const coverage = this.cover(block);
+    if (coverage !== UNSENT) this.lastBlock = block;
+    return coverage;
+  }
+
+  /** Two in a row show that the encoder has restarted its numbering. */
+  private addStray(sequence: number): void {
+    if (sequence !== this.afterStray) {
+      this.afterStray = (sequence + 1) & 0xffff;
+      return;
+    }
+    this.afterStray = undefined;
+    this.restart();
+    this.first = sequence - 1;
+    this.highest = sequence;
+  }
+
+  private cover(block: ReportBlock): Coverage {
+    const { reported, lastBlock, before } = this;
+    const step = lastBlock ? (block.highestSequence - lastBlock.highestSequence) | 0 : undefined;
+    if (step === 0) return STALE;
+    // Only the low 16 bits are common ground: the receiver counts wraps from when it started.
+    const named = latestUpTo(this.highest, block.highestSequence);
+    if (named < this.first) {
+      return before && latestUpTo(before.to, block.highestSequence) >= before.from ? STALE : UNSENT;
+    }
+    if (reported === undefined) {
+      return before ? this.rebase(named) : this.advance(block, this.first - 1, named, undefined);
+    }
+    if (named <= reported) return reported - named < MAX_DROPOUT ? STALE : UNSENT;
+    const agrees = step !== undefined && step > 0 && reported + step <= this.highest;
+    return agrees && ((reported + step - named) & 0xffff) === 0
+      ? this.advance(block, reported, reported + step, lastBlock)
+      : this.rebase(named);
+  }
+
+  private rebase(named: number): Coverage {
+    this.gaps.takeUpTo(named);
+    this.reported = named;
+    return BASELINE;
+  }
+
+  private advance(block: ReportBlock, from: number, to: number, last: ReportBlock | undefined): Coverage {
+    this.reported = to;
+    const expected = to - from;
+    const skipped = Math.min(expected - 1, this.gaps.takeUpTo(to));
+    const sent = expected - skipped;
+    // Section 4.3 takes the fraction lost. Our own drops come off the cumulative count, which,
+    // unlike the fraction, spans the same packets even when a report has been lost.
+    const lost = block.cumulativeLost - (last?.cumulativeLost ?? 0);
+    const corrected = skipped > 0 ? Math.max(0, lost - skipped) / sent : 1;
+    const networkLossFraction = Math.min(block.fractionLost / 256, corrected);
+    return { kind: 'progress', first: last === undefined, expected, sent, networkLossFraction };
+  }
+}
+
+/** The highest extended number, no higher than `limit`, that ends in the 16 low bits of `sequence`. */
+function latestUpTo(limit: number, sequence: number): number {
+  return limit - ((limit - sequence) & 0xffff);
+}

@@ -1,0 +1,120 @@
+import type { ReportBlock } from '../../wire/rtcp/types.js';
+import { Activity } from './activity.js';
+import { CeCount } from './ecn-ce.js';
+import { Framing } from './framing.js';
+import { RoundTrip } from './round-trip.js';
+import { type Coverage, SentSequence } from './sent-sequence.js';
+import type { BreakerSettings, Variables } from './settings.js';
+
+/** Tdr is the mean of about this many report spacings, each of which is randomised by half. */
+const SPACING_SAMPLES = 8;
+
+export interface SentPacket {
+  readonly sequence: number;
+  readonly timestamp: number;
+}
+
+/** One reporting interval: what a report block says, and what was sent since the one before. */
+export interface ReportInterval {
+  readonly coverage: Exclude<Coverage['kind'], 'unsent'>;
+  /** It began with the stream, not with a report. */
+  readonly first: boolean;
+  readonly durationMs: number;
+  /** The duration less pauses. */
+  readonly sendingMs: number;
+  readonly longestPauseMs: number;
+  readonly sentPackets: number;
+  readonly sentBytes: number;
+  /** Sequence numbers newly covered, and the share of them that the receiver lacks for any reason. */
+  readonly packets: number;
+  readonly lossFraction: number;
+  /** What the network lost, with what it marked if marks count. */
+  readonly congestionFraction: number;
+  readonly rttMs: number | undefined;
+}
+
+/** Measures one stream from the packets that it sends and the report blocks that come back. */
+export class StreamMeter {
+  readonly activity = new Activity();
+  readonly sequence = new SentSequence();
+  readonly roundTrip = new RoundTrip();
+  readonly framing: Framing;
+  /** The mean time between reports on this stream. Under round robin it is many of the receiver's intervals. */
+  spacingMs: number;
+  /** What the network lost in the latest interval that covered any packets. */
+  networkLossFraction: number | undefined;
+  private readonly ce = new CeCount();
+  private spacings = 0;
+  private reported = false;
+  private start = { timeMs: 0, sendingMs: 0, packets: 0, bytes: 0 };
+
+  constructor(private readonly settings: BreakerSettings) {
+    this.framing = new Framing(settings.frameGroup);
+    this.spacingMs = settings.maxReportIntervalMs;
+  }
+
+  get variables(): Variables {
+    return {
+      tfMs: this.framing.tfMs,
+      tdrMs: Math.max(1, Math.min(this.spacingMs, this.settings.maxReportIntervalMs)),
+      trMs: this.roundTrip.smoothedMs ?? 0,
+      sBytes: this.framing.sBytes,
+    };
+  }
+
+  sent(packet: SentPacket, bytes: number, timeMs: number): void {
+    if (this.activity.packets === 0) this.start.timeMs = timeMs;
+    this.activity.add(bytes, timeMs, this.framing.lastIntervalMs);
+    this.framing.add(packet.timestamp, bytes, timeMs);
+    this.sequence.add(packet.sequence);
+  }
+
+  readCeCounter(counter: number): void {
+    this.ce.read(counter, this.activity.packets);
+  }
+
+  /** Gives nothing for a block about packets that were never sent. */
+  read(block: ReportBlock, timeMs: number): ReportInterval | undefined {
+    const coverage = this.sequence.read(block);
+    if (coverage.kind === 'unsent') return undefined;
+    const { activity, start } = this;
+    const durationMs = Math.max(0, timeMs - start.timeMs);
+    const longestPauseMs = activity.takePauseMs();
+    // Receivers leave out a source that is silent, so a pause says nothing of their interval.
+    if (this.reported && longestPauseMs === 0) this.addSpacing(durationMs);
+    this.reported = true;
+    this.start = { timeMs, sendingMs: activity.sendingMs, packets: activity.packets, bytes: activity.bytes };
+    return {
+      coverage: coverage.kind,
+      durationMs,
+      sendingMs: longestPauseMs > 0 ? activity.sendingMs - start.sendingMs : durationMs,
+      longestPauseMs,
+      sentPackets: activity.packets - start.packets,
+      sentBytes: activity.bytes - start.bytes,
+      rttMs: this.roundTrip.read(block, timeMs),
+      ...this.readLoss(coverage, block),
+    };
+  }
+
+  private addSpacing(spacingMs: number): void {
+    this.spacings = Math.min(this.spacings + 1, SPACING_SAMPLES);
+    this.spacingMs += (spacingMs - this.spacingMs) / this.spacings;
+  }
+
+  private readLoss(
+    coverage: Coverage,
+    block: ReportBlock,
+  ): Pick<ReportInterval, 'first' | 'packets' | 'lossFraction' | 'congestionFraction'> {
+    const marks = this.ce.take();
+    if (coverage.kind !== 'progress')
+      return { first: false, packets: 0, lossFraction: 0, congestionFraction: 0 };
+    this.networkLossFraction = coverage.networkLossFraction;
+    const markedFraction = this.settings.ceAsLoss ? marks / coverage.sent : 0;
+    return {
+      first: coverage.first,
+      packets: coverage.expected,
+      lossFraction: block.fractionLost / 256,
+      congestionFraction: Math.min(1, coverage.networkLossFraction + markedFraction),
+    };
+  }
+}

@@ -1,0 +1,144 @@
+import type { Flow } from '../../algorithms/breakers/flow.js';
+import { PathBreaker } from '../../algorithms/breakers/path-breaker.js';
+import type { BreakerListener } from '../../algorithms/breakers/responder.js';
+import { digestRtcp } from '../../algorithms/breakers/rtcp-digest.js';
+import type { BreakerSettings } from '../../algorithms/breakers/settings.js';
+import { makeAddress } from '../../wire/address.js';
+import { compactNtp } from '../../wire/ntp.js';
+import type { RtcpDatagram } from '../packets.js';
+import { PerStream } from '../per-stream.js';
+import type { RtpStream } from '../stream.js';
+
+/** Paths whose streams have all ended, kept for their trips. Past this the oldest is forgotten. */
+const MAX_HELD_EMPTY_PATHS = 1000;
+
+export interface Path {
+  readonly key: string;
+  readonly breaker: PathBreaker<RtpStream>;
+  /** The address pairs that its RTCP comes by: with RTP, on the next ports up, and as last seen. */
+  readonly routes: string[];
+}
+
+export interface Guarded {
+  readonly path: Path;
+  readonly flow: Flow<RtpStream>;
+}
+
+function routeOf({ from, to }: Pick<RtcpDatagram, 'from' | 'to'>): string {
+  return `${from?.text} ${to?.text}`;
+}
+
+function usualRoutes({ source, destination }: RtpStream): string[] {
+  if (source === undefined || destination === undefined) return [];
+  const [from, to] = [destination, source].map(({ host, port }) => makeAddress(host, port + 1));
+  return [routeOf({ from: destination, to: source }), routeOf({ from, to })];
+}
+
+/** The breakers of all 5-tuples, and which of them each RTCP datagram is for. */
+export class Paths {
+  readonly streams = new PerStream<Guarded>(
+    (stream) => this.admit(stream),
+    (guarded) => this.dismiss(guarded),
+  );
+  private readonly byKey = new Map<string, Path>();
+  private readonly byRoute = new Map<string, Path>();
+  /** Those that this pipeline sends on have no addresses: all the RTCP that comes is theirs. */
+  private readonly own = new Set<Path>();
+  private readonly empty = new Set<Path>();
+
+  constructor(
+    private readonly settings: BreakerSettings,
+    private readonly listener: BreakerListener<RtpStream>,
+    private readonly onNewStream: () => void,
+  ) {}
+
+  get size(): number {
+    return this.byKey.size;
+  }
+
+  values(): IterableIterator<Path> {
+    return this.byKey.values();
+  }
+
+  /** For a packet that has outlived its stream in a queue, and so has no state of its own. */
+  holdsBack(stream: RtpStream): boolean {
+    return this.settings.response !== 'observe' && (this.byKey.get(stream.path)?.breaker.holds.size ?? 0) > 0;
+  }
+
+  received(datagram: RtcpDatagram): void {
+    const rtcp = digestRtcp(datagram.packets);
+    const named = new Set<Path>();
+    for (const ssrc of [...rtcp.blocks.map((block) => block.ssrc), ...rtcp.feedbackSsrcs]) {
+      const guarded = this.streams.sentTo(datagram.from, ssrc);
+      if (guarded) named.add(guarded.path);
+    }
+    for (const path of named) this.learnRoute(path, datagram);
+    const routed = named.size === 0 && this.byRoute.size > 0 && this.byRoute.get(routeOf(datagram));
+    for (const { breaker } of named.size > 0 ? named : routed ? [routed] : this.own) {
+      breaker.received(rtcp, datagram.timeMs);
+    }
+  }
+
+  sentRtcp({ packets, from, timeMs }: RtcpDatagram): void {
+    for (const packet of packets) {
+      if (packet.type !== 'sr') continue;
+      this.streams
+        .sentBy(from, packet.ssrc)
+        ?.flow.meter.roundTrip.senderReportSent(compactNtp(packet.ntp), timeMs);
+    }
+  }
+
+  /** Ends the holds that are due, and forgets the paths that were kept only for them. */
+  advance(nowMs: number): void {
+    for (const path of this.byKey.values()) {
+      if (path.breaker.holds.size === 0) continue;
+      path.breaker.advance(nowMs);
+      if (path.breaker.holds.size === 0 && this.empty.has(path)) this.forget(path);
+    }
+  }
+
+  private admit(stream: RtpStream): Guarded {
+    const path = this.byKey.get(stream.path) ?? this.open(stream);
+    this.empty.delete(path);
+    this.onNewStream();
+    return { path, flow: path.breaker.add(stream) };
+  }
+
+  private open(stream: RtpStream): Path {
+    const breaker = new PathBreaker(this.settings, this.listener);
+    const path = { key: stream.path, breaker, routes: usualRoutes(stream) };
+    this.byKey.set(path.key, path);
+    if (path.routes.length === 0) this.own.add(path);
+    for (const route of path.routes) this.byRoute.set(route, path);
+    return path;
+  }
+
+  private dismiss({ path, flow }: Guarded): void {
+    path.breaker.remove(flow);
+    if (path.breaker.flows.size > 0) return;
+    if (path.breaker.holds.size === 0) return this.forget(path);
+    this.empty.add(path);
+    const [oldest] = this.empty;
+    if (this.empty.size > MAX_HELD_EMPTY_PATHS) this.forget(oldest);
+  }
+
+  private forget(path: Path): void {
+    this.byKey.delete(path.key);
+    this.own.delete(path);
+    this.empty.delete(path);
+    for (const route of path.routes) this.forgetRoute(path, route);
+  }
+
+  /** GStreamer, for one, sends RTCP from an ephemeral port. */
+  private learnRoute(path: Path, datagram: RtcpDatagram): void {
+    if (this.own.has(path)) return;
+    const route = routeOf(datagram);
+    if (this.byRoute.has(route)) return;
+    for (const learnt of path.routes.splice(2, 1, route)) this.forgetRoute(path, learnt);
+    this.byRoute.set(route, path);
+  }
+
+  private forgetRoute(path: Path, route: string): void {
+    if (this.byRoute.get(route) === path) this.byRoute.delete(route);
+  }
+}

@@ -1,0 +1,65 @@
+// What the breakers found and did, for people.
+import type { Finding } from '../../algorithms/breakers/findings.js';
+import type { ResumeCause } from '../../algorithms/breakers/hold.js';
+import type { Action } from '../../algorithms/breakers/responder.js';
+
+export const HOW_TO_RESET = 'To reset it, send SIGUSR2 to the process or call pipeline.resetBreakers().';
+
+export const RESUME_CAUSES: Readonly<Record<ResumeCause, string>> = {
+  reports: 'reports have returned',
+  reset: 'its breaker was reset',
+  restart: 'its restart time has come',
+  recovered: 'its full rate is restored',
+  off: "the breaker's response was changed",
+};
+
+export function seconds(ms: number): string {
+  return `${(ms / 1000).toFixed(1)} s`;
+}
+
+function percent(fraction: number): string {
+  return `${(100 * fraction).toFixed(1)}%`;
+}
+
+function rate(bitsPerSecond: number): string {
+  return `${Math.round(bitsPerSecond / 1000)} kbit/s`;
+}
+
+/** @param delayName What the usability rule's delay is: a round trip, or a queueing delay. */
+export function describeFinding(finding: Finding, delayName = 'round trip'): string {
+  const span = seconds(finding.intervalMs);
+  switch (finding.rule) {
+    case 'rtcp-timeout':
+      return `no RTCP report on it has come in ${span} of sending`;
+    case 'media-timeout':
+      return `${finding.reports} reports in a row, over ${span}, show none of its packets arriving`;
+    case 'congestion':
+      return (
+        `it sends ${rate(finding.sentBitsPerSecond)}, over ten times the ${rate(finding.tcpBitsPerSecond)} ` +
+        `that TCP would get at ${percent(finding.lossFraction)} loss and a ${Math.round(finding.rttMs)} ms round trip`
+      );
+    case 'usability': {
+      const delay =
+        finding.delayMs === undefined ? '' : ` and a ${Math.round(finding.delayMs)} ms ${delayName}`;
+      const count = `warning ${finding.warnings} of ${finding.warningLimit}`;
+      return `its media is hardly usable at ${percent(finding.lossFraction)} loss${delay} (${count})`;
+    }
+  }
+}
+
+/** What happens next, and what the user can do. */
+export function describeWayOut(finding: Finding, action: Action, restartAfterMs: number | undefined): string {
+  if (action === 'observed') return 'The breaker only observes, so nothing is stopped.';
+  if (action === 'reduced') return 'It is held to a tenth of its rate, and ceases if it trips again.';
+  if (finding.rule === 'rtcp-timeout') {
+    return (
+      'It has ceased, and resumes by itself once reports return. If the far end sends no RTCP, as ffmpeg does not, ' +
+      'put `rtpipe run receiver` before it.'
+    );
+  }
+  const restart =
+    restartAfterMs === undefined
+      ? ''
+      : `, and restarts after ${seconds(Math.max(restartAfterMs, finding.intervalMs))}`;
+  return `It has ceased${restart}. ${HOW_TO_RESET}`;
+}
