@@ -1,6 +1,8 @@
 // Written by `npm run generate`.
 export { breakerFilter } from './breaker-filter.js';
 export { link } from './link.js';
+export { nadaController } from './nada-controller.js';
+export { rateCoupler } from './rate-coupler.js';
 export { rateLimiter } from './rate-limiter.js';
 export { rtcpParser } from './rtcp-parser.js';
 export { rtpParser } from './rtp-parser.js';

@@ -1,9 +1,13 @@
 import { z } from 'zod';
 import { ssrc } from './options.js';
 
+export function priority(): z.ZodNumber {
+  return z.number().min(0.01).max(100);
+}
+
 /** Reads an object such as `{"0x1234": 2}` as a priority for each SSRC. */
 export function priorities(): z.ZodType<ReadonlyMap<number, number>, Record<string, number>> {
-  return z.record(z.string(), z.number().min(0.01).max(100)).transform((given, context) => {
+  return z.record(z.string(), priority()).transform((given, context) => {
     const bySsrc = new Map<number, number>();
     for (const [key, priority] of Object.entries(given)) {
       const read = ssrc().safeParse(key);

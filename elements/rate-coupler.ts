@@ -1,0 +1,75 @@
+import { Subject } from 'rxjs';
+import { z } from 'zod';
+import { FlowStateExchange } from '../src/algorithms/control/flow-state-exchange.js';
+import { defineElement } from '../src/core/element.js';
+import { fraction } from '../src/core/units.js';
+import { grouping, type Grouping, rateTarget } from '../src/media/control.js';
+import type { ControlledTarget } from '../src/media/controlled-target.js';
+import { PerStream } from '../src/media/per-stream.js';
+import { priorities } from '../src/media/priorities.js';
+
+interface Flow {
+  /** The latest from its controller. */
+  target?: ControlledTarget;
+}
+
+/** Streams on one 5-tuple always go together (RFC 8699 section 5.1), so it is paths that groups join. */
+function groupsByPath({ groups }: Grouping, minStability: number): Map<string, string> {
+  const byPath = new Map<string, string>();
+  for (const { id, streams, stability } of groups) {
+    if (stability < minStability) continue;
+    const paths = streams.map((stream) => stream.path);
+    const name = byPath.get(paths.find((path) => byPath.has(path)) ?? '') ?? `group ${id}`;
+    for (const path of paths) if (!byPath.has(path)) byPath.set(path, name);
+  }
+  return byPath;
+}
+
+export const rateCoupler = defineElement({
+  name: 'rate-coupler',
+  description:
+    'Makes streams on one 5-tuple, or behind one bottleneck, share their rates by priority (RFC 8699)',
+  inputs: {
+    in: { format: rateTarget, description: 'From one congestion controller for each stream' },
+    groups: { format: grouping, optional: true, description: 'From sbd-grouper' },
+  },
+  outputs: {
+    target: { format: rateTarget, description: 'For sources and limiters, and back to the controllers' },
+  },
+  options: z.object({
+    priorities: priorities()
+      .prefault({})
+      .describe('Weights by SSRC, such as {"0x1234": 2}. Other streams have the one their controller gives'),
+    minStability: fraction().prefault('80%').describe('A less stable group is not coupled'),
+  }),
+
+  run(inputs, options, context) {
+    const target = new Subject<ControlledTarget>();
+    const exchange = new FlowStateExchange<Flow>((flow, bitsPerSecond) => {
+      if (flow.target) target.next({ ...flow.target, bitsPerSecond });
+    });
+    const flows = new PerStream<Flow>(
+      () => ({}),
+      (flow) => exchange.remove(flow),
+    );
+    let groups = new Map<string, string>();
+
+    context.consume(inputs.groups, (decision) => (groups = groupsByPath(decision, options.minStability)));
+    context.consume(inputs.in, (item: ControlledTarget) => {
+      const { stream, bitsPerSecond, desiredBitsPerSecond = Infinity, minBitsPerSecond = 0 } = item;
+      const flow = flows.of(stream);
+      flow.target = item;
+      if (stream.ended || !Number.isFinite(bitsPerSecond)) {
+        exchange.remove(flow);
+        return target.next(item);
+      }
+      const priority = options.priorities.get(stream.ssrc) ?? item.priority ?? 1;
+      const demand = { bitsPerSecond, priority, desiredBitsPerSecond, minBitsPerSecond };
+      exchange.update(flow, groups.get(stream.path) ?? stream.path, demand, context.clock.now());
+    });
+    context.state(() => ({
+      coupled: exchange.coupled().map((group) => group.map((flow) => flow.target?.stream.id)),
+    }));
+    return { target };
+  },
+});

@@ -1,0 +1,122 @@
+// NADA's sender side (RFC 8698 section 4.3).
+import { DELTA, DFILT, ETA, GAMMA_MAX, KAPPA, QBOUND, TAU, XREF } from './nada-parameters.js';
+import { NadaSignal, type PacketFate, type Signal } from './nada-signal.js';
+
+/** RMAX where the encoder's is not known (section 4.3). It sets the equilibrium, but is no ceiling. */
+const ASSUMED_RMAX = 3_000_000;
+/** Feedback that comes faster than DELTA is gathered, since the filters are tuned for DELTA. */
+const MIN_UPDATE_MS = 0.75 * DELTA;
+/** A source that sends over twice its target for this long is taken not to follow it. */
+const IGNORED_AFTER_MS = 3000;
+/** Such a source is told this share of what gets through. */
+const SHARE_OF_RECEIVED = 0.85;
+
+export interface NadaOptions {
+  /** RMIN. */
+  readonly minBitsPerSecond: number;
+  /** RMAX, or Infinity. */
+  readonly maxBitsPerSecond: number;
+  /** PRIO. */
+  readonly priority: number;
+}
+
+/** Equations 3 and 4. */
+export function rampedUp(reference: number, received: number, rttMs: number): number {
+  const gamma = Math.min(GAMMA_MAX, QBOUND / (rttMs + DELTA + DFILT));
+  return Math.max(reference, (1 + gamma) * received);
+}
+
+/** Equations 6 and 7, given x_offset. */
+export function graduallyUpdated(
+  reference: number,
+  offsetMs: number,
+  changeMs: number,
+  deltaMs: number,
+): number {
+  return reference * (1 - KAPPA * (deltaMs / TAU) * (offsetMs / TAU) - KAPPA * ETA * (changeMs / TAU));
+}
+
+/** The congestion controller of one stream. */
+export class Nada {
+  /** The latest measurements. Unset, like the target, for the first half second of feedback. */
+  signal: Signal | undefined;
+  private readonly meter = new NadaSignal();
+  /** r_ref. */
+  private reference = 0;
+  private rttMs: number | undefined;
+  private updatedMs = -Infinity;
+  private followedMs = 0;
+  private halvings = 0;
+
+  constructor(private readonly options: NadaOptions) {}
+
+  get bitsPerSecond(): number | undefined {
+    if (this.signal === undefined) return undefined;
+    // Congestion that our target did not cause would drive it to RMIN, which says nothing of the path.
+    const floor = this.isIgnored ? SHARE_OF_RECEIVED * this.signal.receivedBitsPerSecond : 0;
+    return this.clip(Math.max(this.reference, floor));
+  }
+
+  /** The most that the target may grow to: a rate far above what was sent has never been tried. */
+  get desiredBitsPerSecond(): number {
+    return this.clip((1 + GAMMA_MAX) * (this.signal?.receivedBitsPerSecond ?? 0));
+  }
+
+  /** Takes what one feedback packet said. Says whether the target was worked out anew. */
+  onFeedback(packets: readonly PacketFate[], rttMs: number | undefined, nowMs: number): boolean {
+    this.rttMs = rttMs ?? this.rttMs;
+    this.halvings = 0;
+    for (const packet of packets) this.meter.onPacket(packet, this.rttMs ?? 0);
+    const deltaMs = nowMs - this.updatedMs;
+    if (packets.length === 0 || deltaMs < MIN_UPDATE_MS) return false;
+    this.updatedMs = nowMs;
+    const signal = this.meter.measure(this.rttMs, nowMs);
+    if (signal === undefined) return false;
+    // A source that began above RMIN is not dragged down to it.
+    this.reference = this.clip(
+      this.signal ? this.next(signal, this.signal, deltaMs) : signal.receivedBitsPerSecond,
+    );
+    if (!this.signal || signal.sentBitsPerSecond <= 2 * this.reference) this.followedMs = nowMs;
+    this.signal = signal;
+    return true;
+  }
+
+  /**
+   * RFC 8888 section 5: one missing feedback packet changes nothing, and each further one halves the
+   * rate. Says whether the target changed.
+   */
+  onFeedbackMissed(inARow: number): boolean {
+    const before = this.bitsPerSecond;
+    if (before === undefined || inARow - 1 <= this.halvings) return false;
+    this.reference = this.clip(before / 2 ** (inARow - 1 - this.halvings));
+    this.halvings = inARow - 1;
+    this.followedMs = this.updatedMs;
+    return this.reference !== before;
+  }
+
+  /** Takes the rate that coupling gave this stream (RFC 8699 section 6.1). */
+  adopt(bitsPerSecond: number): void {
+    if (!this.isIgnored) this.reference = this.clip(bitsPerSecond);
+  }
+
+  private get isIgnored(): boolean {
+    return this.updatedMs - this.followedMs > IGNORED_AFTER_MS;
+  }
+
+  private next(signal: Signal, previous: Signal, deltaMs: number): number {
+    const { reference } = this;
+    if (signal.rampUp) return rampedUp(reference, signal.receivedBitsPerSecond, this.rttMs ?? 0);
+    const { priority, maxBitsPerSecond } = this.options;
+    const rmax = maxBitsPerSecond < Infinity ? maxBitsPerSecond : Math.max(ASSUMED_RMAX, reference);
+    // Equation 5.
+    const offsetMs = signal.congestionMs - (priority * XREF * rmax) / reference;
+    const changeMs = signal.congestionMs - previous.congestionMs;
+    const updated = graduallyUpdated(reference, offsetMs, changeMs, Math.min(deltaMs, TAU));
+    return Math.min(updated, Math.max(reference, this.desiredBitsPerSecond));
+  }
+
+  /** Equations 8 and 9. */
+  private clip(bitsPerSecond: number): number {
+    return Math.max(this.options.minBitsPerSecond, Math.min(bitsPerSecond, this.options.maxBitsPerSecond));
+  }
+}

@@ -1,0 +1,77 @@
+const FILTER_SAMPLES = 15;
+const EPOCH_MS = 10_000;
+/** The minima last between one and two of these. */
+const MEMORY_MS = 600_000;
+/** Allows for the steps of 1/1024 s in feedback. */
+const ROUNDING_MS = 2;
+/** A queueing delay this far beyond the round trip can only be a jump of the receiver's clock. */
+const JUMP_MS = 1000;
+
+/** A minimum that forgets. */
+class FadingMinimum {
+  private older = Infinity;
+  private newer = Infinity;
+
+  get value(): number {
+    return Math.min(this.older, this.newer);
+  }
+
+  add(sample: number): void {
+    this.newer = Math.min(this.newer, sample);
+  }
+
+  raiseTo(floor: number): void {
+    this.older = Math.max(this.older, floor);
+    this.newer = Math.max(this.newer, floor);
+  }
+
+  age(): void {
+    this.older = this.newer;
+    this.newer = Infinity;
+  }
+}
+
+/** Queueing delay from one-way delays whose offset is unknown (RFC 8698 section 5.1.1). */
+export class QueueDelay {
+  private readonly recent = new Array<number>(FILTER_SAMPLES).fill(Infinity);
+  private samples = 0;
+  private readonly baseDelay = new FadingMinimum();
+  private readonly baseRtt = new FadingMinimum();
+  private epochDelayMs = Infinity;
+  private epochRttMs = Infinity;
+  private epochs = 0;
+  private epochEndMs: number | undefined;
+
+  onDelay(delayMs: number): void {
+    this.recent[this.samples++ % FILTER_SAMPLES] = delayMs;
+    this.baseDelay.add(delayMs);
+    this.epochDelayMs = Math.min(this.epochDelayMs, delayMs);
+  }
+
+  /** d_queue, after the minimum filter. */
+  estimateMs(rttMs: number | undefined, nowMs: number): number {
+    if (this.samples === 0) return 0;
+    const delayMs = Math.min(...this.recent);
+    if (rttMs !== undefined) {
+      this.baseRtt.add(rttMs);
+      this.epochRttMs = Math.min(this.epochRttMs, rttMs);
+      if (delayMs - this.baseDelay.value > rttMs + JUMP_MS) this.baseDelay.raiseTo(delayMs);
+    }
+    this.epochEndMs ??= nowMs + EPOCH_MS;
+    if (nowMs >= this.epochEndMs) this.endEpoch(nowMs);
+    return Math.max(0, delayMs - this.baseDelay.value);
+  }
+
+  private endEpoch(nowMs: number): void {
+    // A standing queue shows in the round trip too. What does not is drift between the two clocks.
+    const standingMs = this.epochRttMs - this.baseRtt.value;
+    const floorMs = this.epochDelayMs - standingMs - ROUNDING_MS;
+    if (Number.isFinite(floorMs)) this.baseDelay.raiseTo(floorMs);
+    if (++this.epochs % (MEMORY_MS / EPOCH_MS) === 0) {
+      this.baseDelay.age();
+      this.baseRtt.age();
+    }
+    this.epochDelayMs = this.epochRttMs = Infinity;
+    this.epochEndMs = nowMs + EPOCH_MS;
+  }
+}
