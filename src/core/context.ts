@@ -1,6 +1,7 @@
 import type { Observable } from 'rxjs';
 import type { Clock } from './clock/clock.js';
 import type { EventFields } from './events.js';
+import type { Format } from './pad.js';
 
 /** What one element knows of one stream. The pipeline merges rows that have the same id. */
 export interface StreamRow {
@@ -31,6 +32,8 @@ export interface ElementContext<
   /** Subscribes for as long as the element runs. */
   consume<T>(source: Observable<T>, next?: (item: T) => void): void;
   isLinked(pad: PadName): boolean;
+  /** What an output declared as `any` turns out to carry, going by its links. */
+  formatOf(output: PadName): Format<unknown>;
   /** One value for all elements of the pipeline that give the same key. */
   shared<T>(key: string, create: () => T): T;
 

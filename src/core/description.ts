@@ -9,7 +9,7 @@ export interface ParamDescription {
 export interface ElementDescription {
   /** An element type, a shipped pipeline's name, or the path of another description (`./relay.json`). */
   readonly type: string;
-  /** The element is left out if this is unset or false. Links into `in` then go where `out` went. */
+  /** The element is left out if this is unset or false. A filter that is left out is bridged. */
   readonly if?: unknown;
   /** The opposite of `if`. */
   readonly unless?: unknown;
@@ -23,6 +23,8 @@ export interface Description {
   readonly version?: 1;
   readonly name?: string;
   readonly description?: string;
+  /** `virtual` runs it on the virtual clock unasked, as suits a simulation or a trace. */
+  readonly clock?: 'real' | 'virtual';
   readonly params?: Readonly<Record<string, ParamDescription>>;
   readonly modules?: readonly string[];
   readonly elements: Readonly<Record<string, ElementDescription>>;

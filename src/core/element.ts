@@ -104,7 +104,7 @@ export function defineElement<
   CommandName extends string = never,
 >(
   declaration: ElementDeclaration<Inputs, Outputs, Schema, EventType, CommandName>,
-): ElementDefinition<Inputs, Outputs, Schema> {
+): ElementDefinition<NoInfer<Inputs>, NoInfer<Outputs>, NoInfer<Schema>> {
   checkName(declaration.name);
   checkOptions(declaration);
   const events = Object.entries<string | EventDeclaration>(declaration.events ?? {}).map(([type, event]) => [

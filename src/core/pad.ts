@@ -47,3 +47,10 @@ export function fits(output: Format<unknown>, input: Format<unknown>): boolean {
 export function lineage(format: Format<unknown>): Format<unknown>[] {
   return format.extends ? [format, ...lineage(format.extends)] : [format];
 }
+
+/** The most specific format that all of these are. */
+export function commonFormat(formats: readonly Format<unknown>[]): Format<unknown> {
+  const known = formats.filter((format) => format.name !== anyFormat.name);
+  const candidates = known.length > 0 ? lineage(known[0]) : [];
+  return candidates.find((candidate) => known.every((format) => fits(format, candidate))) ?? anyFormat;
+}

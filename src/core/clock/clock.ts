@@ -7,6 +7,8 @@ export interface Timer {
 /** A pipeline's only source of time. Also an RxJS scheduler: `delay(20, clock)` runs on virtual time. */
 export interface Clock extends SchedulerLike {
   readonly isVirtual: boolean;
+  /** The same object for all who share this clock. Timers set on it do not end with the element. */
+  readonly root: Clock;
   /** Unix time at this clock's zero. It is fixed, so a wall clock that steps disturbs nothing. */
   readonly wallOriginMs: number;
   /** Monotonic milliseconds since the clock was made, with a fraction. */

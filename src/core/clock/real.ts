@@ -1,0 +1,65 @@
+import { RootClock } from './base.js';
+
+/** Node's timers overflow past this. */
+const LONGEST_WAIT_MS = 2 ** 31 - 1;
+
+/** Real time, with one Node timer for the earliest deadline. */
+export class RealClock extends RootClock {
+  readonly isVirtual = false;
+  readonly wallOriginMs = performance.timeOrigin + performance.now() + wallStepMs();
+  private readonly originMs = performance.now();
+  private armedForMs = Infinity;
+  private timeout: NodeJS.Timeout | undefined;
+  private immediate: NodeJS.Immediate | undefined;
+
+  now(): number {
+    return performance.now() - this.originMs;
+  }
+
+  hold(): () => void {
+    return () => undefined;
+  }
+
+  skipTo(): void {}
+
+  track(): void {}
+
+  protected onFirstChanged(): void {
+    const dueMs = this.timers.first?.timeMs ?? Infinity;
+    // Waking too early for a timer that was since cancelled is cheaper than arming again.
+    if (dueMs >= this.armedForMs && dueMs !== Infinity) return;
+    clearTimeout(this.timeout);
+    clearImmediate(this.immediate);
+    this.timeout = this.immediate = undefined;
+    this.armedForMs = dueMs;
+    if (dueMs === Infinity) return;
+    const waitMs = dueMs - this.now();
+    if (waitMs <= 0) this.immediate = setImmediate(this.wake);
+    else this.timeout = setTimeout(this.wake, Math.min(Math.ceil(waitMs), LONGEST_WAIT_MS));
+  }
+
+  private readonly wake = (): void => {
+    const nowMs = this.now();
+    const { added } = this.timers;
+    this.armedForMs = -Infinity;
+    try {
+      // Timers set from here wait for the next turn, so that sockets are read in between.
+      for (
+        let next = this.timers.first;
+        next && next.timeMs <= nowMs && next.order < added;
+        next = this.timers.first
+      ) {
+        next.fire();
+      }
+    } finally {
+      this.armedForMs = Infinity;
+      this.onFirstChanged();
+    }
+  };
+}
+
+/** How far the wall clock has stepped since the process began. `Date.now` alone is only good to 1 ms. */
+function wallStepMs(): number {
+  const stepMs = Date.now() - (performance.timeOrigin + performance.now());
+  return Math.abs(stepMs) > 2 ? stepMs : 0;
+}

@@ -1,0 +1,50 @@
+import { BaseClock, type RootClock } from './base.js';
+import type { Timer } from './clock.js';
+import type { TimerOwner } from './timer-queue.js';
+
+const NEVER: Timer = { cancel: () => undefined };
+
+/** One user's view of a clock. Closing it cancels that user's timers and lets go of its holds. */
+export class ScopedClock extends BaseClock {
+  readonly isVirtual: boolean;
+  readonly wallOriginMs: number;
+  private readonly holds = new Set<() => void>();
+  private closed = false;
+
+  constructor(
+    readonly root: RootClock,
+    private readonly owner: TimerOwner = { enter: (callback) => callback() },
+  ) {
+    super();
+    this.isVirtual = root.isVirtual;
+    this.wallOriginMs = root.wallOriginMs;
+  }
+
+  now(): number {
+    return this.root.now();
+  }
+
+  at(timeMs: number, callback: () => void): Timer {
+    return this.closed ? NEVER : this.root.at(timeMs, callback, this.owner);
+  }
+
+  hold(): () => void {
+    if (this.closed || !this.isVirtual) return NEVER.cancel;
+    const release = this.root.hold();
+    this.holds.add(release);
+    return () => {
+      this.holds.delete(release);
+      release();
+    };
+  }
+
+  skipTo(timeMs: number): void {
+    this.root.skipTo(timeMs);
+  }
+
+  close(): void {
+    this.closed = true;
+    this.root.cancelOwned(this.owner);
+    for (const release of this.holds) release();
+  }
+}

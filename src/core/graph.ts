@@ -1,0 +1,68 @@
+// A pipeline's structure as plain data, for drawing it.
+import { toPad } from './pad.js';
+import type { Plan, PlannedElement, PlannedPad } from './plan.js';
+
+export interface GraphPad {
+  readonly name: string;
+  readonly format: string;
+}
+
+export interface GraphElement {
+  readonly id: string;
+  readonly type: string;
+  readonly description: string;
+  /** The id of the bin it is in. */
+  readonly bin?: string;
+  /** As written. Secrets and values from the environment are hidden. */
+  readonly options: Readonly<Record<string, unknown>>;
+  readonly changeable: readonly string[];
+  readonly commands: readonly string[];
+  readonly inputs: readonly GraphPad[];
+  readonly outputs: readonly GraphPad[];
+}
+
+export interface GraphLink {
+  readonly from: { readonly element: string; readonly pad: string };
+  readonly to: { readonly element: string; readonly pad: string };
+  readonly format: string;
+  readonly feedback: boolean;
+}
+
+export interface Graph {
+  readonly name: string;
+  readonly elements: readonly GraphElement[];
+  readonly bins: readonly { readonly id: string; readonly type: string; readonly bin?: string }[];
+  readonly links: readonly GraphLink[];
+}
+
+function graphElement({ id, bin, definition, shownOptions, outputFormats }: PlannedElement): GraphElement {
+  return {
+    id,
+    type: definition.name,
+    description: definition.description,
+    bin,
+    options: { ...shownOptions },
+    changeable: definition.changeable,
+    commands: Object.keys(definition.commands),
+    inputs: Object.entries(definition.inputs).map(([name, pad]) => ({
+      name,
+      format: toPad(pad).format.name,
+    })),
+    outputs: [...outputFormats].map(([name, format]) => ({ name, format: format.name })),
+  };
+}
+
+export function graphOf(plan: Plan): Graph {
+  const end = ({ element, pad }: PlannedPad): GraphLink['from'] => ({ element: element.id, pad });
+  return {
+    name: plan.name,
+    elements: plan.elements.map(graphElement),
+    bins: plan.bins,
+    links: plan.links.map(({ from, to, feedback }) => ({
+      from: end(from),
+      to: end(to),
+      format: from.element.outputFormats.get(from.pad)?.name ?? 'any',
+      feedback,
+    })),
+  };
+}

@@ -1,0 +1,45 @@
+import type { z } from 'zod';
+
+function fromJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}
+
+/**
+ * Command lines and the environment hold only text. Where an option refuses the text, this gives what
+ * it spells instead: a JSON value (`true`, `5`), or a list with commas.
+ */
+export function coerce(schema: z.ZodType, value: unknown): unknown {
+  if (typeof value !== 'string' || schema.safeParse(value).success) return value;
+  const json = fromJson(value);
+  const items = value.split(',').map((item) => item.trim());
+  const reading = [json, items, items.map(fromJson)].find((each) => schema.safeParse(each).success);
+  // Failing all, the JSON reading gets the better message: "too big" rather than "not a number".
+  return reading ?? (json === null ? value : json);
+}
+
+/** The `kind` that a schema such as `duration()` or `filePath()` was marked with, under any wrappers. */
+export function kindOf(schema: z.ZodType): unknown {
+  const { innerType, in: input } = schema.def as { innerType?: z.ZodType; in?: z.ZodType };
+  const inner = innerType ?? input;
+  return schema.meta()?.kind ?? (inner && kindOf(inner));
+}
+
+/** What zod found wrong, worded to follow an option's name. */
+export function issueText(issue: z.core.$ZodIssue): string {
+  if (issue.code === 'invalid_union' && issue.message === 'Invalid input') {
+    const reasons = issue.errors.flatMap((branch) => branch.slice(0, 1).map(issueText));
+    if (reasons.length > 0) return [...new Set(reasons)].join(', or ');
+  }
+  const text = issue.message.replace(/^Invalid (input|option): /, '').replace(/, received \w+$/, '');
+  return text.replace(/^(Too|Invalid|Unrecognized)\b/, (word) => word.toLowerCase());
+}
+
+/** A value as an error message quotes it. */
+export function quote(value: unknown): string {
+  const text = JSON.stringify(value) ?? String(value);
+  return text.length > 60 ? `${text.slice(0, 57)}...` : text;
+}

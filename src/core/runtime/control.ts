@@ -1,0 +1,56 @@
+// Commands and option changes for the elements of a running pipeline.
+import { z } from 'zod';
+import { InputError } from '../errors.js';
+import { coerce, issueText } from '../options.js';
+import { HIDDEN } from '../redact.js';
+import { unknownName } from '../suggest.js';
+import type { Node } from './node.js';
+
+export interface CommandResult {
+  readonly element: string;
+  readonly result: unknown;
+}
+
+export function findNode(nodes: ReadonlyMap<string, Node>, id: string): Node {
+  const node = nodes.get(id);
+  if (!node) throw new InputError(unknownName('element', id, nodes.keys()));
+  return node;
+}
+
+/** Splits `element.name` at its last dot, since an element's id may hold dots. */
+export function findMember(nodes: ReadonlyMap<string, Node>, path: string, what: string): [Node, string] {
+  const dot = path.lastIndexOf('.');
+  if (dot < 0) throw new InputError(`Expected element.${what}, not "${path}".`);
+  return [findNode(nodes, path.slice(0, dot)), path.slice(dot + 1)];
+}
+
+/** What a handler throws goes to the caller: a bad command must not end the run. */
+export function runCommand(
+  nodes: Iterable<Node>,
+  name: string,
+  args: Readonly<Record<string, unknown>>,
+): CommandResult[] {
+  return [...nodes].flatMap(({ id, context }) => {
+    const handle = context.closed ? undefined : context.commands.get(name);
+    return handle ? [{ element: id, result: handle(args) }] : [];
+  });
+}
+
+export function changeOption(node: Node, option: string, written: unknown): void {
+  const { definition, options, shownOptions } = node.planned;
+  if (!definition.options || !definition.changeable.includes(option)) {
+    throw new InputError(`"${node.id}": ${unknownName('changeable option', option, definition.changeable)}`);
+  }
+  const schema = definition.options.shape[option] as z.ZodType;
+  const parsed = z.safeParse(schema, coerce(schema, written ?? undefined));
+  if (!parsed.success) throw new InputError(`${node.id}.${option}: ${issueText(parsed.error.issues[0])}`);
+  options[option] = parsed.data;
+  const value = definition.secret?.includes(option) ? HIDDEN : written;
+  shownOptions[option] = value;
+  for (const callback of node.context.changeCallbacks) node.mailbox.enter(() => callback(option));
+  node.host.emit(node.id, 'option.changed', 'info', {
+    option,
+    value,
+    message: `${option} is now ${JSON.stringify(value ?? null)}`,
+  });
+}

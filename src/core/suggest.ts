@@ -1,0 +1,26 @@
+import { distance } from 'fastest-levenshtein';
+
+const MOST_LISTED = 12;
+
+/** "Did you mean …?" for a near miss, or else the choices, when they are few enough to read. */
+export function suggest(wrong: string, choices: Iterable<string>, plural: string): string | undefined {
+  const names = [...choices];
+  const plain = (name: string): string => name.slice(0, 100).toLowerCase().replace(/[-_ ]/g, '');
+  const target = plain(wrong);
+  const [best] = names
+    .map((name) => ({ name, edits: distance(target, plain(name)) }))
+    .filter(
+      ({ name, edits }) =>
+        edits <= Math.max(2, target.length / 3) || (target.length > 2 && plain(name).includes(target)),
+    )
+    .filter(({ edits }) => edits < Math.max(target.length, 2) || target.length > 2)
+    .sort((a, b) => a.edits - b.edits);
+  if (best) return `Did you mean "${best.name}"?`;
+  if (names.length === 0) return `There are no ${plural}.`;
+  return names.length <= MOST_LISTED ? `The ${plural} are: ${names.join(', ')}.` : undefined;
+}
+
+/** One message that says a name is unknown and what would be right. */
+export function unknownName(what: string, wrong: string, choices: Iterable<string>): string {
+  return `There is no ${what} "${wrong}". ${suggest(wrong, choices, `${what}s`) ?? ''}`.trimEnd();
+}
