@@ -61,6 +61,6 @@ export default tseslint.config(
   layer(['src/wire/**'], [...top, 'elements', 'core', 'net', 'media', 'algorithms'], { pure: true }),
   layer(['src/algorithms/**'], [...top, 'elements', 'core', 'net', 'media'], { pure: true }),
   layer(['src/core/**'], [...top, 'elements', 'net', 'media', 'algorithms', 'wire']),
-  layer(['src/net/**', 'src/media/**'], [...top, 'elements']),
+  layer(['src/net/**', 'src/media/**', 'src/streams/**'], [...top, 'elements']),
   layer(['elements/**'], [...top, 'core/(runtime|description)']),
 );

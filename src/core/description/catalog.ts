@@ -1,0 +1,104 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
+import { type Definition, isDefinition } from '../element.js';
+import { type Location, messageOf } from '../errors.js';
+import { readTextFile } from '../text-file.js';
+import { jsonSource } from './json.js';
+import { MAX_DESCRIPTION_BYTES } from './limits.js';
+import type { Problems } from './problems.js';
+import type { Source } from './source.js';
+
+export interface CatalogContents {
+  readonly builtIn: readonly Definition[];
+  /** Each `NAME.json` here can be run, or used as a bin, by its name. */
+  readonly shippedFolder: string;
+  /** Gives a module's exports. */
+  loadModule(specifier: string, folder: string): Promise<object>;
+}
+
+export function looksLikePath(type: string): boolean {
+  return /[/\\]|\.jsonc?$/.test(type);
+}
+
+/** Everything that a description's `type` can name. */
+export class Catalog {
+  readonly definitions = new Map<string, Definition>();
+  readonly shipped: readonly string[];
+  private readonly origins = new Map<string, string>();
+  private readonly sources = new Map<string, Source | undefined>();
+
+  constructor(
+    private readonly contents: CatalogContents,
+    private readonly problems: Problems,
+  ) {
+    for (const definition of contents.builtIn) this.definitions.set(definition.name, definition);
+    const files = existsSync(contents.shippedFolder) ? readdirSync(contents.shippedFolder) : [];
+    this.shipped = files
+      .filter((file) => file.endsWith('.json'))
+      .map((file) => file.slice(0, -'.json'.length));
+  }
+
+  get names(): string[] {
+    return [...this.definitions.keys(), ...this.shipped];
+  }
+
+  add(definition: Definition, origin: string, where: Location): void {
+    const { name } = definition;
+    if (this.definitions.get(name) === definition) return;
+    if (this.names.includes(name)) {
+      const first = this.origins.get(name);
+      const message = `${origin} defines the type "${name}", which ${first ? `${first} defines too` : 'is built in'}`;
+      this.problems.add(where, message, 'Give it another name.');
+      return;
+    }
+    this.definitions.set(name, definition);
+    this.origins.set(name, origin);
+  }
+
+  /** Adds the elements that a module exports. It says whether the module loaded. */
+  async addModule(specifier: string, folder: string, where: Location): Promise<boolean> {
+    let exported: unknown[];
+    try {
+      exported = Object.values(await this.contents.loadModule(specifier, folder));
+    } catch (error) {
+      this.problems.add(
+        where,
+        `the module ${specifier} did not load: ${messageOf(error)
+          .trim()
+          .replace(/\s*\n\s*/g, ' ')}`,
+      );
+      return false;
+    }
+    // CommonJS exports and default exports come wrapped in one more object or list.
+    const nested = exported.flatMap((each) => (each instanceof Object ? Object.values(each) : []));
+    const definitions = [...exported, ...nested].filter(isDefinition);
+    if (definitions.length === 0) {
+      this.problems.add(
+        where,
+        `the module ${specifier} exports no element`,
+        'Export what defineElement returns.',
+      );
+    }
+    for (const definition of definitions) this.add(definition, specifier, where);
+    return true;
+  }
+
+  shippedPath(name: string): string | undefined {
+    return this.shipped.includes(name) ? join(this.contents.shippedFolder, `${name}.json`) : undefined;
+  }
+
+  /** Reads a description file once. `where` is who asked for it, if another description did. */
+  async read(file: string, where?: Location): Promise<Source | undefined> {
+    const path = resolve(file);
+    if (this.sources.has(path)) return this.sources.get(path);
+    const nearby = relative(process.cwd(), path);
+    const name = isAbsolute(file) && !nearby.startsWith('..') && where ? nearby : file;
+    const text = await readTextFile(path, MAX_DESCRIPTION_BYTES).catch((error: unknown) =>
+      this.problems.add(where ?? { file: name }, `${where ? `${name}: ` : ''}${messageOf(error)}`),
+    );
+    const source =
+      typeof text === 'string' ? jsonSource(text, name, dirname(path), this.problems) : undefined;
+    this.sources.set(path, source);
+    return source;
+  }
+}

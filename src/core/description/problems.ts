@@ -1,0 +1,38 @@
+import { DescriptionError, type Location, type Problem } from '../errors.js';
+import { MAX_PROBLEMS } from './limits.js';
+
+/** Gathers what is wrong, so that it can all be told at once. */
+export class Problems {
+  private readonly found = new Map<string, Problem>();
+
+  add(where: Location, message: string, suggestion?: string): void {
+    const problem = { ...where, message, ...(suggestion && { suggestion }) };
+    // A bin that is used twice has its mistakes twice.
+    this.found.set(JSON.stringify(problem), problem);
+    if (this.found.size === MAX_PROBLEMS) this.refuse(where, `stopped after ${MAX_PROBLEMS} problems`);
+  }
+
+  /** Gives up at once, for input past a limit. */
+  refuse(where: Location, message: string): never {
+    throw new DescriptionError([...this.inOrder(), { ...where, message }]);
+  }
+
+  throwIfAny(): void {
+    if (this.found.size > 0) this.giveUp();
+  }
+
+  giveUp(): never {
+    throw new DescriptionError(this.inOrder());
+  }
+
+  private inOrder(): Problem[] {
+    const problems = [...this.found.values()];
+    const files = problems.map((problem) => problem.file);
+    return problems.sort(
+      (a, b) =>
+        files.indexOf(a.file) - files.indexOf(b.file) ||
+        (a.line ?? 0) - (b.line ?? 0) ||
+        (a.column ?? 0) - (b.column ?? 0),
+    );
+  }
+}

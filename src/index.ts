@@ -1,0 +1,10 @@
+export { createPipeline } from './create.js';
+export { defineBin, defineElement } from './core/element.js';
+export { anyFormat, defineFormat } from './core/pad.js';
+export { DescriptionError, ElementError, InputError } from './core/errors.js';
+export { bitrate, duration, filePath, fraction, size } from './core/units.js';
+export { datagram, rtcp, rtp } from './media/formats.js';
+export { feedbackReport, grouping, packetResult, rateTarget } from './media/control.js';
+export type { Pipeline } from './pipeline.js';
+export type { PipelineEvent } from './core/events.js';
+export type { Description } from './core/description.js';

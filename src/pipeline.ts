@@ -1,0 +1,174 @@
+import { Duplex, type Readable, type Writable } from 'node:stream';
+import { merge, type Observable } from 'rxjs';
+import type { Clock } from './core/clock/clock.js';
+import type { VirtualClock } from './core/clock/virtual.js';
+import type { StreamRow } from './core/context.js';
+import { InputError } from './core/errors.js';
+import type { PipelineEvent } from './core/events.js';
+import { type Graph, graphOf } from './core/graph.js';
+import { commonFormat, type Format } from './core/pad.js';
+import type { Plan } from './core/plan.js';
+import { redactor } from './core/redact.js';
+import {
+  changeOption,
+  type CommandResult,
+  findMember,
+  findNode,
+  runCommand,
+} from './core/runtime/control.js';
+import { Lifecycle, type PipelineStatus, type RunOptions } from './core/runtime/lifecycle.js';
+import type { Node } from './core/runtime/node.js';
+import { type ElementStats, mergeStreams, statsOf } from './core/runtime/stats.js';
+import { unknownName } from './core/suggest.js';
+import { StreamEnds } from './streams/ends.js';
+import type { StreamStatus } from './media/stream.js';
+
+export interface ReadOptions {
+  /** Gives each datagram's bytes as a Buffer, in place of the item with its addresses and time. */
+  readonly bytes?: boolean;
+}
+
+export interface Tap {
+  readonly format: Format<unknown>;
+  readonly items: Observable<unknown>;
+}
+
+/** A checked description, ready to run once. `createPipeline` makes one. */
+export interface Pipeline {
+  readonly name: string;
+  readonly status: PipelineStatus;
+  readonly clock: Clock;
+  /** Completes when the pipeline has stopped. Subscribe before starting, to miss none. */
+  readonly events: Observable<PipelineEvent>;
+  /** Settles once everything is released. It rejects with an `ElementError` if the run failed. */
+  readonly finished: Promise<void>;
+
+  /** Resolves when every socket is bound. */
+  start(): Promise<void>;
+  /** Starts it, and waits until it has finished. */
+  run(): Promise<void>;
+  /** Drains queues, says BYE and releases everything. It never rejects. */
+  stop(): Promise<void>;
+
+  graph(): Graph;
+  stats(): ElementStats[];
+  streams(): (StreamStatus & StreamRow)[];
+  /** Watches what leaves `element.pad`, without disturbing it. */
+  tap(pad: string): Tap;
+  /** Hides secrets and values from the environment in a text that is to leave the process. */
+  redact(text: string): string;
+
+  /** Changes `element.option`, which must be declared changeable. */
+  set(option: string, value: unknown): void;
+  /** Gives a command to one element, or to all that know it. */
+  command(name: string, args?: Readonly<Record<string, unknown>>, element?: string): CommandResult[];
+  /** Resets the tripped breaker of one stream, or all of them. */
+  resetBreakers(stream?: string): CommandResult[];
+
+  /** An outer input pad or an `app-source`, as a stream. The name may be left out where there is no choice. */
+  writable(name?: string): Writable;
+  /** An outer output pad or an `app-sink`, as a stream. */
+  readable(name?: string, options?: ReadOptions): Readable;
+  duplex(input?: string, output?: string, options?: ReadOptions): Duplex;
+}
+
+export class PlannedPipeline implements Pipeline {
+  readonly name: string;
+  readonly clock: Clock;
+  readonly events: Observable<PipelineEvent>;
+  readonly finished: Promise<void>;
+  readonly redact: (text: string) => string;
+  private readonly lifecycle: Lifecycle;
+  private readonly ends: StreamEnds;
+  private readonly nodes: ReadonlyMap<string, Node>;
+
+  constructor(
+    private readonly plan: Plan,
+    options: RunOptions,
+    drivenClock?: VirtualClock,
+  ) {
+    this.lifecycle = new Lifecycle(plan, options, drivenClock);
+    this.name = plan.name;
+    this.clock = this.lifecycle.clock;
+    this.events = this.lifecycle.events.asObservable();
+    this.finished = this.lifecycle.finished;
+    this.nodes = this.lifecycle.nodes;
+    this.ends = new StreamEnds(plan, this.lifecycle.shared, this.finished);
+    this.redact = redactor([...plan.secrets, ...plan.environmentValues]);
+  }
+
+  get status(): PipelineStatus {
+    return this.lifecycle.status;
+  }
+
+  get failure(): Error | undefined {
+    return this.lifecycle.failure;
+  }
+
+  start(): Promise<void> {
+    return this.lifecycle.start();
+  }
+
+  async run(): Promise<void> {
+    await this.start();
+    await this.finished;
+  }
+
+  async stop(): Promise<void> {
+    this.lifecycle.stop('asked to');
+    await this.finished.catch(() => undefined);
+  }
+
+  graph(): Graph {
+    return graphOf(this.plan);
+  }
+
+  stats(): ElementStats[] {
+    return [...this.nodes.values()].map(statsOf);
+  }
+
+  streams(): (StreamStatus & StreamRow)[] {
+    return mergeStreams(this.nodes.values());
+  }
+
+  tap(pad: string): Tap {
+    const outputs = (this.plan.binOutputs.get(pad) ?? [pad]).map((path) => {
+      const [node, name] = findMember(this.nodes, path, 'pad');
+      const output = node.outputs.get(name);
+      if (!output) throw new InputError(`"${node.id}": ${unknownName('output', name, node.outputs.keys())}`);
+      return output;
+    });
+    return {
+      format: commonFormat(outputs.map((output) => output.format)),
+      items: merge(...outputs.map((output) => output.tap())),
+    };
+  }
+
+  set(option: string, value: unknown): void {
+    changeOption(...findMember(this.nodes, option, 'option'), value);
+  }
+
+  command(name: string, args: Readonly<Record<string, unknown>> = {}, element?: string): CommandResult[] {
+    if (element === undefined) return runCommand(this.nodes.values(), name, args);
+    const node = findNode(this.nodes, element);
+    const known = Object.keys(node.planned.definition.commands);
+    if (!known.includes(name)) throw new InputError(`"${element}": ${unknownName('command', name, known)}`);
+    return runCommand([node], name, args);
+  }
+
+  resetBreakers(stream?: string): CommandResult[] {
+    return this.command('reset', stream === undefined ? {} : { stream });
+  }
+
+  writable(name?: string): Writable {
+    return this.ends.writable(name);
+  }
+
+  readable(name?: string, options?: ReadOptions): Readable {
+    return this.ends.readable(name, options?.bytes ?? false);
+  }
+
+  duplex(input?: string, output?: string, options?: ReadOptions): Duplex {
+    return Duplex.from({ writable: this.writable(input), readable: this.readable(output, options) });
+  }
+}

@@ -1,0 +1,2 @@
+export { testElement } from './element.js';
+export { type Harness, testPipeline } from './harness.js';
