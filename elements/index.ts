@@ -1,7 +1,7 @@
 // Written by `npm run generate`.
-export { breakerFilter } from './breaker-filter.js';
 export { appSink } from './app-sink.js';
 export { appSource } from './app-source.js';
+export { breakerFilter } from './breaker-filter.js';
 export { link } from './link.js';
 export { nadaController } from './nada-controller.js';
 export { rateCoupler } from './rate-coupler.js';
