@@ -16,7 +16,7 @@ export interface Problem extends Location {
   readonly suggestion?: string;
 }
 
-function formatProblem({ file, line, column, message, suggestion }: Problem): string {
+export function formatProblem({ file, line, column, message, suggestion }: Problem): string {
   const place = [file, line, column].filter((part) => part !== undefined).join(':');
   return `${place}: ${message}${suggestion ? `. ${suggestion}` : ''}`;
 }

@@ -1,0 +1,24 @@
+#!/usr/bin/env node
+import { CommanderError } from 'commander';
+import { EXIT, exitStatusOf } from './common.js';
+import { printError } from './errors.js';
+import { makeProgram } from './program.js';
+
+/** How long something left behind, such as a custom element's own timer, may keep a finished command alive. */
+const LINGER_MS = 200;
+
+// A reader that has gone, as `head` does, is no error.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+
+try {
+  await makeProgram((status) => (process.exitCode = status)).parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
+  } else {
+    printError(error);
+    process.exitCode = exitStatusOf(error);
+  }
+}
+const exitWhenWritten = (): void => void (process.stdout.writableLength === 0 && process.exit());
+setInterval(exitWhenWritten, LINGER_MS).unref();

@@ -1,0 +1,95 @@
+// The commands and their flags. Each command's code is loaded only when it is run, to start quickly.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Command, Option } from 'commander';
+import { packageRoot } from '../package-root.js';
+
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+function withModules(command: Command): Command {
+  return command.option(
+    '-m, --module <file>',
+    'load further elements from a file or package (repeatable)',
+    collect,
+  );
+}
+
+function withDescription(command: Command): Command {
+  return withModules(
+    command.option('--set <name=value>', 'set a param, or an option as element.option (repeatable)', collect),
+  );
+}
+
+function withRunning(command: Command): Command {
+  return withDescription(command)
+    .option('--json', 'print only events, one JSON object a line')
+    .option('--duration <time>', 'stop after this long, such as 30s')
+    .option('--virtual-time', 'run on the virtual clock, as fast as possible')
+    .option('--seed <number>', 'make random choices repeat')
+    .option(
+      '--exit-on <event-type>',
+      'stop with status 3 at this event, such as breaker.tripped (repeatable)',
+      collect,
+    );
+}
+
+/** The shell has taken the quotes off separate words, so a value with spaces gets them back. */
+function joinLaunchWords(words: string[]): string {
+  return words.length === 1
+    ? words[0]
+    : words.map((word) => word.replace(/^([\w.]+=)([^"]*[\s!'][^"]*)$/, '$1"$2"')).join(' ');
+}
+
+/** `finish` is given each command's exit status. */
+export function makeProgram(finish: (status: number) => void): Command {
+  const { version } = JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')) as {
+    version: string;
+  };
+  const program = new Command('rtpipe')
+    .description('RTP pipelines with congestion feedback, circuit breakers, pacing and a live view')
+    .version(version)
+    .exitOverride()
+    .addHelpText(
+      'after',
+      '\nExit status: 0 done, 1 failed while running, 2 wrong usage or input, 3 ended by --exit-on.',
+    );
+
+  withRunning(program.command('run'))
+    .description('run a description, or a shipped pipeline such as sender, receiver or demo')
+    .argument('<file-or-name>')
+    .action(async (source, flags) => finish(await (await import('./run.js')).run(source, flags)));
+
+  withRunning(program.command('launch'))
+    .description(
+      "run a one-line pipeline, such as 'udp-source bind=127.0.0.1:5004 ! udp-sink to=127.0.0.1:6004'",
+    )
+    .argument('<line...>')
+    .action(async (words, flags) =>
+      finish(await (await import('./run.js')).run({ launch: joinLaunchWords(words) }, flags)),
+    );
+
+  withDescription(program.command('validate'))
+    .description('check descriptions without opening a socket')
+    .argument('<file...>')
+    .option('--allow-missing-params', 'accept required params that are not set')
+    .option('--json', 'print one JSON object for each file')
+    .action(async (files, flags) => finish(await (await import('./validate.js')).validate(files, flags)));
+
+  withDescription(program.command('graph'))
+    .description('print a description as a drawing')
+    .argument('<file-or-name>')
+    .addOption(
+      new Option('--format <language>', 'the drawing language').choices(['dot', 'mermaid']).default('dot'),
+    )
+    .action(async (file, flags) => finish(await (await import('./graph.js')).graph(file, flags)));
+
+  withModules(program.command('elements'))
+    .description("list the elements and shipped pipelines, or show one's pads, options and events")
+    .argument('[type]')
+    .option('--json', 'print JSON')
+    .action(async (type, flags) => finish(await (await import('./elements.js')).elements(type, flags)));
+
+  return program;
+}

@@ -1,0 +1,116 @@
+import { InputError } from '../core/errors.js';
+import type { Plan } from '../core/plan.js';
+import { unknownName } from '../core/suggest.js';
+import { duration } from '../core/units.js';
+import { loadPlan, type PipelineSource } from '../load.js';
+import { type Pipeline, PlannedPipeline } from '../pipeline.js';
+import { type DescriptionFlags, EXIT, loadOptions } from './common.js';
+import { Output } from './output.js';
+import { eventLine, jsonReporter, liveReporter, plainReporter, type Reporter } from './reporters.js';
+import { jsonLine } from './text.js';
+
+/** npm passes on the terminal's Ctrl-C, so one keypress can arrive twice. */
+const SAME_KEYPRESS_MS = 500;
+const CORE_EVENTS = [
+  'pipeline.ready',
+  'pipeline.stopped',
+  'element.failed',
+  'element.restarted',
+  'option.changed',
+  'warning',
+];
+
+export interface RunFlags extends DescriptionFlags {
+  readonly json?: boolean;
+  readonly duration?: string;
+  readonly virtualTime?: boolean;
+  readonly seed?: string;
+  readonly exitOn?: readonly string[];
+}
+
+function readDuration(text: string | undefined): number | undefined {
+  const result = duration().optional().safeParse(text);
+  if (!result.success) throw new InputError(`--duration ${text}: ${result.error.issues[0].message}`);
+  return result.data;
+}
+
+function readSeed(text: string | undefined): number | undefined {
+  if (text !== undefined && !/^\d{1,15}$/.test(text))
+    throw new InputError(`--seed ${text}: expected a whole number`);
+  return text === undefined ? undefined : Number(text);
+}
+
+/** A misspelt type would wait for ever. */
+function checkEventTypes(types: readonly string[], plan: Plan): void {
+  const known = new Set([
+    ...CORE_EVENTS,
+    ...plan.elements.flatMap(({ definition }) => Object.keys(definition.events)),
+  ]);
+  const wrong = types.find((type) => !known.has(type));
+  if (wrong !== undefined) throw new InputError(`--exit-on: ${unknownName('event type', wrong, known)}`);
+}
+
+function handleSignals(pipeline: Pipeline): void {
+  let firstMs: number | undefined;
+  const stop = (): void => {
+    firstMs ??= performance.now();
+    if (performance.now() - firstMs > SAME_KEYPRESS_MS) process.exit(EXIT.failed);
+    void pipeline.stop();
+  };
+  process.on('SIGINT', stop).on('SIGTERM', stop);
+  process.on('SIGUSR2', () => pipeline.resetBreakers());
+}
+
+function openOutput(pipeline: Pipeline, json: boolean): Output {
+  const notice = (count: number): string => {
+    const message = `${count} lines were skipped because standard output was not being read`;
+    const time = pipeline.clock.now() / 1000;
+    const event = {
+      time,
+      element: 'pipeline',
+      type: 'warning',
+      level: 'warning',
+      code: 'output-skipped',
+      count,
+      message,
+    } as const;
+    return json ? jsonLine(event) : eventLine(event);
+  };
+  // Live media goes on with nobody watching. A virtual run has no other purpose than its output.
+  return new Output(pipeline.clock, notice, () => pipeline.clock.isVirtual && void pipeline.stop());
+}
+
+function chooseReporter(pipeline: Pipeline, output: Output, json: boolean): Reporter | Promise<Reporter> {
+  if (json) return jsonReporter(output);
+  const isLive = process.stdout.isTTY && process.env.TERM !== 'dumb' && !pipeline.clock.isVirtual;
+  return isLive ? liveReporter(pipeline, output) : plainReporter(pipeline, output);
+}
+
+/** `rtpipe run` and `rtpipe launch`. */
+export async function run(source: PipelineSource, flags: RunFlags): Promise<number> {
+  const { json = false, exitOn = [], virtualTime } = flags;
+  const options = { virtualTime, seed: readSeed(flags.seed), durationMs: readDuration(flags.duration) };
+  const plan = await loadPlan(source, loadOptions(flags));
+  checkEventTypes(exitOn, plan);
+  const pipeline = new PlannedPipeline(plan, options);
+  const output = openOutput(pipeline, json);
+  const reporter = await chooseReporter(pipeline, output, json);
+  let status: number = EXIT.done;
+  pipeline.events.subscribe((event) => {
+    reporter.event(event);
+    if (!exitOn.includes(event.type)) return;
+    status = EXIT.exitOn;
+    void pipeline.stop();
+  });
+  handleSignals(pipeline);
+  // A pipeline that only waits for an application's writes has nothing else to keep the process alive.
+  const keepAlive = setInterval(() => undefined, 2 ** 30);
+  try {
+    await pipeline.run();
+    return status;
+  } finally {
+    clearInterval(keepAlive);
+    reporter.close();
+    output.close();
+  }
+}

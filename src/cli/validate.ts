@@ -1,0 +1,30 @@
+import { DescriptionError } from '../core/errors.js';
+import { loadPlan } from '../load.js';
+import { type DescriptionFlags, EXIT, loadOptions } from './common.js';
+import { printError } from './errors.js';
+import { jsonLine, printable } from './text.js';
+
+export interface ValidateFlags extends DescriptionFlags {
+  readonly json?: boolean;
+  readonly allowMissingParams?: boolean;
+}
+
+export async function validate(files: readonly string[], flags: ValidateFlags): Promise<number> {
+  let status: number = EXIT.done;
+  for (const file of files) {
+    try {
+      const { elements, links } = await loadPlan(file, {
+        ...loadOptions(flags),
+        allowMissingParams: flags.allowMissingParams,
+      });
+      const summary = `${file}: valid (${elements.length} elements, ${links.length} links)`;
+      console.log(flags.json ? jsonLine({ file, valid: true, problems: [] }) : printable(summary));
+    } catch (error) {
+      if (!(error instanceof DescriptionError)) throw error;
+      status = EXIT.usage;
+      if (flags.json) console.log(jsonLine({ file, valid: false, problems: error.problems }));
+      else printError(error);
+    }
+  }
+  return status;
+}
