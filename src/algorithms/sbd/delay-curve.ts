@@ -1,0 +1,52 @@
+import { CLOCK_STEP_MS } from './limits.js';
+
+export const BIN_MS = 50;
+export const WINDOW_BINS = 128;
+
+/**
+ * A flow's recent one-way delay: the least in each bin. Path noise and a frame's own burst only ever add
+ * delay, so the least is the best reading of the queue.
+ */
+export class DelayCurve {
+  /** A ring, in which Infinity marks a bin with no sample. */
+  private readonly bins = new Float32Array(WINDOW_BINS).fill(Infinity);
+  private newestBin = -Infinity;
+  /** Delays are kept less this, so that a large clock offset costs no precision. */
+  private offsetMs = 0;
+  private lastMs = NaN;
+
+  add(timeMs: number, delayMs: number): void {
+    const bin = Math.floor(timeMs / BIN_MS);
+    if (bin > this.newestBin) this.advance(bin);
+    else if (bin <= this.newestBin - WINDOW_BINS) return;
+    if (!(Math.abs(delayMs - this.offsetMs - this.lastMs) < CLOCK_STEP_MS)) {
+      this.offsetMs = delayMs - (this.lastMs || 0);
+    }
+    this.lastMs = delayMs - this.offsetMs;
+    const slot = slotOf(bin);
+    if (this.lastMs < this.bins[slot]) this.bins[slot] = this.lastMs;
+  }
+
+  /** Copies the window that ends at `nowMs`, oldest first, so that all flows' bins line up. */
+  read(nowMs: number, window: Float32Array): void {
+    const firstBin = Math.floor(nowMs / BIN_MS) - WINDOW_BINS;
+    const from = Math.max(this.newestBin - firstBin - WINDOW_BINS + 1, 0);
+    // The newest bin is still filling.
+    const to = Math.min(this.newestBin - firstBin, WINDOW_BINS);
+    window.fill(Infinity);
+    for (let index = from, slot = slotOf(firstBin + from); index < to; index++) {
+      window[index] = this.bins[slot];
+      if (++slot === WINDOW_BINS) slot = 0;
+    }
+  }
+
+  private advance(bin: number): void {
+    const fresh = Math.min(bin - this.newestBin, WINDOW_BINS);
+    for (let age = 0; age < fresh; age++) this.bins[slotOf(bin - age)] = Infinity;
+    this.newestBin = bin;
+  }
+}
+
+function slotOf(bin: number): number {
+  return bin - Math.floor(bin / WINDOW_BINS) * WINDOW_BINS;
+}
