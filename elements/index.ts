@@ -2,11 +2,17 @@
 export { appSink } from './app-sink.js';
 export { appSource } from './app-source.js';
 export { breakerFilter } from './breaker-filter.js';
+export { delayMeter } from './delay-meter.js';
 export { link } from './link.js';
 export { nadaController } from './nada-controller.js';
 export { rateCoupler } from './rate-coupler.js';
 export { rateLimiter } from './rate-limiter.js';
 export { rtcpParser } from './rtcp-parser.js';
 export { rtpParser } from './rtp-parser.js';
+export { sbdGrouper } from './sbd-grouper.js';
+export { sbdReader } from './sbd-reader.js';
+export { sbdStatistics } from './sbd-statistics.js';
+export { sbdWriter } from './sbd-writer.js';
 export { tcpFlow } from './tcp-flow.js';
 export { testSource } from './test-source.js';
+export { traceSource } from './trace-source.js';

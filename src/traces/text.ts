@@ -1,0 +1,50 @@
+// Turns a file's bytes into text, however they were packed and encoded.
+import { pipeline, Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+
+type Bytes = AsyncIterable<Uint8Array>;
+
+/** Gives the first bytes of a source, whatever the size of its chunks, and the whole source again. */
+async function peek(source: Bytes, count: number): Promise<[head: Buffer, whole: Bytes]> {
+  const iterator = source[Symbol.asyncIterator]();
+  let head = Buffer.alloc(0);
+  while (head.length < count) {
+    const next = await iterator.next();
+    if (next.done) break;
+    head = Buffer.concat([head, next.value]);
+  }
+  async function* whole(): Bytes {
+    yield head;
+    yield* { [Symbol.asyncIterator]: () => iterator };
+  }
+  return [head, whole()];
+}
+
+async function unpacked(source: Bytes): Promise<Bytes> {
+  const [head, whole] = await peek(source, 4);
+  if (head.toString('latin1').startsWith('PK\x03\x04')) {
+    throw new Error('it is a ZIP archive or a workbook. Unpack it, or save it as CSV');
+  }
+  if (head[0] !== 0x1f || head[1] !== 0x8b) return whole;
+  // An error reaches whoever reads the result.
+  return pipeline(Readable.from(whole), createGunzip(), () => undefined);
+}
+
+/** UTF-16 shows by its byte-order mark or, without one, by the zero half of the first letter. */
+function encodingOf([first, second]: Uint8Array): string {
+  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
+  return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : 'utf-8';
+}
+
+/** The text in pieces, with no byte-order mark, and with `\n` for every kind of line end. */
+export async function* decodeText(source: Bytes): AsyncGenerator<string> {
+  const [head, whole] = await peek(await unpacked(source), 2);
+  const decoder = new TextDecoder(encodingOf(head));
+  let afterReturn = false;
+  for await (const chunk of whole) {
+    const text = decoder.decode(chunk, { stream: true });
+    if (text === '') continue;
+    yield text.slice(afterReturn && text.startsWith('\n') ? 1 : 0).replace(/\r\n?/g, '\n');
+    afterReturn = text.endsWith('\r');
+  }
+}
