@@ -1,0 +1,71 @@
+// The feedback packets for one peer: a block for each stream with news, split at the MTU (RFC 8888 section 3.1).
+import type { Ecn } from '../../wire/ecn.js';
+import { compactNtp, ntpFromUnixMs } from '../../wire/ntp.js';
+import { BLOCK_HEADER_BYTES, blockBytes } from '../../wire/rtcp/ccfb-layout.js';
+import type { Ccfb, CcfbBlock, CcfbDialect } from '../../wire/rtcp/types.js';
+import { ReplyBudget } from '../reports/reply-budget.js';
+import type { ArrivalLog } from './arrival-log.js';
+
+/** Of the media bytes. It leaves room for regular reports within the receiver's whole budget. */
+const FEEDBACK_SHARE = 1 / 3;
+/** The header, our SSRC and the report timestamp. */
+const FIXED_BYTES = 12;
+/** When bytes are short, a block is cut no smaller than this: it is cheaper to wait. */
+const WORTHWHILE_METRICS = 32;
+
+export interface BuilderOptions {
+  /** Ours. */
+  readonly ssrc: number;
+  readonly dialect: CcfbDialect;
+  readonly mtuBytes: number;
+  /** Unix time at 0 ms. */
+  readonly wallOriginMs: number;
+}
+
+export class CcfbBuilder {
+  private readonly budget = new ReplyBudget(FEEDBACK_SHARE);
+  /** The streams with news, longest waiting first. Idle ones cost nothing. */
+  private readonly waiting = new Set<ArrivalLog>();
+
+  constructor(private readonly options: BuilderOptions) {}
+
+  get hasNews(): boolean {
+    return this.waiting.size > 0;
+  }
+
+  add(log: ArrivalLog, sequence: number, arrivalMs: number, ecn: Ecn, bytes: number): void {
+    this.budget.earn(bytes);
+    const wasIdle = log.pending === 0;
+    log.add(sequence, arrivalMs, ecn);
+    if (wasIdle && log.pending > 0) this.waiting.add(log);
+  }
+
+  remove(log: ArrivalLog): void {
+    this.waiting.delete(log);
+  }
+
+  /** The next feedback packet. Gives nothing once all is reported, or the reply budget is spent. */
+  take(nowMs: number): Ccfb | undefined {
+    const { ssrc, dialect, mtuBytes, wallOriginMs } = this.options;
+    const limit = Math.min(mtuBytes, this.budget.availableBytes);
+    const blocks: CcfbBlock[] = [];
+    let bytes = FIXED_BYTES;
+    for (const log of this.waiting) {
+      if (bytes + blockBytes(log.pending) > this.budget.availableBytes) log.skipLongGap();
+      const room = 2 * Math.floor((limit - bytes - BLOCK_HEADER_BYTES) / 4);
+      if (room < Math.min(log.pending, WORTHWHILE_METRICS)) break;
+      const block = log.takeBlock(room, nowMs);
+      blocks.push(block);
+      bytes += blockBytes(block.metrics.length);
+      this.waiting.delete(log);
+      if (log.pending === 0) continue;
+      // The rest goes in a later packet, after the other streams: no packet has two blocks for one SSRC.
+      this.waiting.add(log);
+      break;
+    }
+    if (blocks.length === 0) return undefined;
+    this.budget.spend(bytes);
+    const reportTimestamp = compactNtp(ntpFromUnixMs(wallOriginMs + nowMs));
+    return { type: 'ccfb', ssrc, blocks, reportTimestamp, dialect };
+  }
+}

@@ -1,0 +1,31 @@
+// Putting compound RTCP datagrams together (RFC 3550 section 6.1).
+import { rtcpSize } from '../../wire/rtcp/compound.js';
+import type { RtcpPacket, SdesChunk, SourceDescription } from '../../wire/rtcp/types.js';
+
+/** The most report blocks, SDES chunks or BYE sources that one packet's count field can say. */
+export const MAX_COUNT = 31;
+/** An RR with no report blocks. */
+export const EMPTY_RR_BYTES = 8;
+
+const CNAME = 1;
+
+export function cnameChunk(ssrc: number, cname: string): SdesChunk {
+  return { ssrc, items: [{ type: CNAME, text: cname }] };
+}
+
+export function cnamePacket(ssrc: number, cname: string): SourceDescription {
+  return { type: 'sdes', chunks: [cnameChunk(ssrc, cname)] };
+}
+
+export function cnameOf(chunk: SdesChunk): string | undefined {
+  return chunk.items.find((item) => item.type === CNAME)?.text;
+}
+
+/** How a compound begins when there is nothing to report. */
+export function emptyReport(ssrc: number, cname: string): RtcpPacket[] {
+  return [{ type: 'rr', ssrc, reports: [] }, cnamePacket(ssrc, cname)];
+}
+
+export function totalBytes(packets: readonly RtcpPacket[]): number {
+  return packets.reduce((sum, packet) => sum + rtcpSize(packet), 0);
+}

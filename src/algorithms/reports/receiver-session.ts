@@ -1,0 +1,134 @@
+// A receiver's side of the RTP session with one peer: what goes in each datagram, within the reply budget.
+import { rtcpSize } from '../../wire/rtcp/compound.js';
+import type { ExtendedReport, RtcpPacket } from '../../wire/rtcp/types.js';
+import { cnamePacket, EMPTY_RR_BYTES, MAX_COUNT, totalBytes } from './compound.js';
+import type { RemoteSource } from './remote-source.js';
+import { ReplyBudget } from './reply-budget.js';
+
+/** All RTCP to a peer, with feedback, stays within this share of what came from it. */
+export const REPLY_SHARE = 1 / 2;
+
+const BLOCK_BYTES = 24;
+const XR_HEADER_BYTES = 12;
+const XR_SUMMARY_BYTES = 20;
+
+export interface SessionOptions {
+  readonly cname: string;
+  readonly mtuBytes: number;
+  /** Adds an XR ECN summary to regular reports (RFC 6679 section 5.2). */
+  readonly ecnSummaries: boolean;
+}
+
+export class ReceiverSession<Source extends RemoteSource = RemoteSource> {
+  readonly sources = new Set<Source>();
+  readonly budget = new ReplyBudget(REPLY_SHARE);
+  private round: Source[] = [];
+  private hasSent = false;
+
+  constructor(
+    public ssrc: number,
+    private readonly options: SessionOptions,
+  ) {}
+
+  /** Whether there is anything to report on. */
+  get hasSources(): boolean {
+    for (const source of this.sources) if (!source.hasLeft) return true;
+    return false;
+  }
+
+  /**
+   * Lines up a block for every source. Lossy ones go first (RFC 8083 section 4.3), but behind any that the
+   * budget has left out twice, so that all are reported in turn (RFC 3550 section 6.4).
+   */
+  beginRound(): void {
+    const ranked = [...this.sources]
+      .filter((source) => !source.hasLeft)
+      .map((source) => {
+        const loss = source.statistics.intervalLoss;
+        return { source, rank: source.roundsWaited++ + Math.ceil(loss) + loss };
+      });
+    this.round = ranked.sort((a, b) => b.rank - a.rank).map(({ source }) => source);
+  }
+
+  /** The next datagram of the round. Gives nothing once the round is over or the budget is spent. */
+  nextReport(nowMs: number): RtcpPacket[] | undefined {
+    const { ecnSummaries } = this.options;
+    const sdes = cnamePacket(this.ssrc, this.options.cname);
+    const blockBytes = BLOCK_BYTES + (ecnSummaries ? XR_SUMMARY_BYTES : 0);
+    const room = this.room() - rtcpSize(sdes) - (ecnSummaries ? XR_HEADER_BYTES : 0);
+    const sources = this.round.splice(0, blocksThatFit(room, blockBytes));
+    if (sources.length === 0) return this.bareReport(nowMs);
+    const packets = [...this.receiverReports(sources, nowMs), sdes];
+    return this.pay(ecnSummaries ? [...packets, this.ecnSummary(sources)] : packets);
+  }
+
+  /** Feedback as a datagram: alone (RFC 5506), or in a minimal compound (RFC 4585 section 3.1). */
+  feedback(messages: RtcpPacket[], reducedSize: boolean, nowMs: number): RtcpPacket[] | undefined {
+    if (reducedSize) return this.pay(messages);
+    const rest = [cnamePacket(this.ssrc, this.options.cname), ...messages];
+    const restBytes = totalBytes(rest);
+    if (restBytes + EMPTY_RR_BYTES > this.budget.availableBytes) return undefined;
+    return this.pay([...this.receiverReports(this.inTurn(this.room() - restBytes), nowMs), ...rest]);
+  }
+
+  /** One that never sent RTCP must not say BYE (RFC 3550 section 6.3.7). */
+  bye(nowMs: number): RtcpPacket[] | undefined {
+    return this.hasSent ? this.feedback([{ type: 'bye', ssrcs: [this.ssrc] }], false, nowMs) : undefined;
+  }
+
+  private room(): number {
+    return Math.min(this.options.mtuBytes, this.budget.availableBytes);
+  }
+
+  /** A very sparse stream cannot pay for our CNAME, and its sender's breaker needs the block more. */
+  private bareReport(nowMs: number): RtcpPacket[] | undefined {
+    const sources = this.round.slice(0, blocksThatFit(this.room(), BLOCK_BYTES));
+    this.round = [];
+    return sources.length > 0 ? this.pay(this.receiverReports(sources, nowMs)) : undefined;
+  }
+
+  /** As many sources as fit in `roomBytes`, which then go to the back of the line. */
+  private inTurn(roomBytes: number): Source[] {
+    const count = blocksThatFit(roomBytes, BLOCK_BYTES);
+    const chosen: Source[] = [];
+    for (const source of this.sources) {
+      if (chosen.length === count) break;
+      if (!source.hasLeft) chosen.push(source);
+    }
+    for (const source of chosen) {
+      this.sources.delete(source);
+      this.sources.add(source);
+    }
+    return chosen;
+  }
+
+  /** Further RRs are stacked after the first 31 blocks (RFC 3550 section 6.4). */
+  private receiverReports(sources: readonly Source[], nowMs: number): RtcpPacket[] {
+    const blocks = sources.map((source) => source.block(nowMs));
+    const packets: RtcpPacket[] = [];
+    do packets.push({ type: 'rr', ssrc: this.ssrc, reports: blocks.splice(0, MAX_COUNT) });
+    while (blocks.length > 0);
+    return packets;
+  }
+
+  private ecnSummary(sources: readonly Source[]): ExtendedReport {
+    const summaries = sources.flatMap(({ identity, ecn }) =>
+      ecn ? [{ mediaSsrc: identity.ssrc, counts: ecn.counts() }] : [],
+    );
+    return { type: 'xr', ssrc: this.ssrc, blocks: [{ type: 'ecn-summary', summaries }] };
+  }
+
+  private pay(packets: RtcpPacket[]): RtcpPacket[] | undefined {
+    if (!this.budget.spend(totalBytes(packets))) return undefined;
+    this.hasSent = true;
+    return packets;
+  }
+}
+
+function blocksThatFit(roomBytes: number, blockBytes: number): number {
+  const fullBytes = EMPTY_RR_BYTES + MAX_COUNT * blockBytes;
+  const full = Math.floor(Math.max(0, roomBytes) / fullBytes);
+  return (
+    full * MAX_COUNT + Math.max(0, Math.floor((roomBytes - full * fullBytes - EMPTY_RR_BYTES) / blockBytes))
+  );
+}

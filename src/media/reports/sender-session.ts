@@ -1,0 +1,140 @@
+// The sender's side of RTCP: it takes the encoder's in, and issues its own under the encoder's SSRCs.
+import { cnameOf, emptyReport } from '../../algorithms/reports/compound.js';
+import { RELAY_BYE_REASON, senderCompound, takeBatch } from '../../algorithms/reports/local-source.js';
+import { repairRequests } from '../../algorithms/reports/repair-requests.js';
+import type { ElementContext } from '../../core/context.js';
+import type { Bye, RtcpPacket } from '../../wire/rtcp/types.js';
+import { makeRtcp, type RtcpDatagram, type RtpPacket } from '../packets.js';
+import { PerStream } from '../per-stream.js';
+import { hostCname, nextPortUp } from './common.js';
+import { HeldByes } from './held-byes.js';
+import { Outgoing } from './outgoing.js';
+import { SenderSchedule } from './sender-schedule.js';
+
+/** How many SSRCs may have RTCP waiting for their first packet, and for how long. */
+const MAX_EARLY = 1024;
+const EARLY_FOR_MS = 30_000;
+/** RTP and RTCP come by two sockets, so a packet just after a BYE may have been sent before it. */
+const BYE_RACE_MS = 100;
+
+export class SenderSession {
+  readonly sources = new PerStream<Outgoing>(
+    (stream) => new Outgoing(stream, this.cname, this.context.clock.wallOriginMs),
+  );
+  private readonly cname = hostCname();
+  private readonly early = new Map<number, RtcpDatagram>();
+  private readonly schedule: SenderSchedule;
+  private readonly byes: HeldByes;
+
+  constructor(
+    private readonly context: ElementContext,
+    private readonly mtuBytes: number,
+    private readonly toFarEnd: (datagram: RtcpDatagram) => void,
+  ) {
+    const { clock, random } = context;
+    this.schedule = new SenderSchedule(
+      clock,
+      random,
+      () => this.sources.values(),
+      (queue) => this.send(senderCompound(takeBatch(queue, mtuBytes), clock.now())),
+    );
+    this.byes = new HeldByes(clock, (bye, sources) => this.sendBye(bye, sources));
+  }
+
+  /** Call it once the packet has been passed on, so that a first SR follows it. */
+  addPacket(source: Outgoing, packet: RtpPacket): void {
+    source.packetsSeen++;
+    source.rtpFrom = packet.from;
+    source.clock.addPacket(packet.timestamp, packet.timeMs, packet.stream.clockRate);
+    if (source.dueMs < Infinity || packet.stream.ended) return;
+    if (source.byeMs === undefined || packet.timeMs > source.byeMs + BYE_RACE_MS) this.start(source);
+  }
+
+  fromEncoder(datagram: RtcpDatagram): void {
+    const news = new Set<Outgoing>();
+    for (const packet of datagram.packets) {
+      if (packet.type === 'bye') this.holdBye(packet, datagram.timeMs);
+      if (packet.type !== 'sr') continue;
+      const source = this.sources.sentBy(undefined, packet.ssrc);
+      if (!source || source.byeMs !== undefined) this.keepEarly(packet.ssrc, datagram);
+      else if (source.clock.addEncoderReport(packet, datagram.timeMs, source.identity.clockRate))
+        news.add(source);
+    }
+    this.readNames(datagram);
+    for (const source of news) if (source.byeMs === undefined) this.schedule.sendNow(source);
+  }
+
+  /** The requests for the encoder. Each is a compound, which every RTCP reader accepts. */
+  fromFarEnd({ packets }: RtcpDatagram): RtcpDatagram[] {
+    return repairRequests(packets).flatMap(({ mediaSsrc, packet }) => {
+      const source = this.sources.sentBy(undefined, mediaSsrc);
+      if (!source) return (this.context.drop('unknown-stream'), []);
+      const { rtcpRoute, rtpFrom } = source;
+      const to = rtcpRoute?.from ?? (rtpFrom && nextPortUp(rtpFrom));
+      const compound = [...emptyReport(packet.ssrc, this.cname), packet];
+      return [makeRtcp(compound, this.context.clock.now(), to, rtcpRoute?.to)];
+    });
+  }
+
+  leave(): void {
+    this.schedule.stop();
+    this.byes.flush();
+    const queue = [...this.sources.values()].filter((source) => source.dueMs < Infinity);
+    while (queue.length > 0) {
+      const batch = takeBatch(queue, this.mtuBytes);
+      const ssrcs = batch.map((source) => source.identity.ssrc);
+      this.sendBye({ type: 'bye', ssrcs, reason: RELAY_BYE_REASON }, batch);
+    }
+  }
+
+  private start(source: Outgoing): void {
+    const { ssrc, clockRate } = source.identity;
+    if (source.byeMs !== undefined) this.byes.flush(source);
+    const since = source.byeMs ?? this.context.clock.now() - EARLY_FOR_MS;
+    const early = this.early.get(ssrc);
+    const report = early?.packets.findLast((packet) => packet.type === 'sr' && packet.ssrc === ssrc);
+    this.early.delete(ssrc);
+    source.byeMs = undefined;
+    if (!early || report?.type !== 'sr' || early.timeMs <= since) return this.schedule.start(source);
+    source.clock.addEncoderReport(report, early.timeMs, clockRate);
+    this.readNames(early);
+    this.schedule.sendNow(source);
+  }
+
+  private keepEarly(ssrc: number, datagram: RtcpDatagram): void {
+    this.early.delete(ssrc);
+    this.early.set(ssrc, datagram);
+    const [oldest] = this.early.keys();
+    if (this.early.size > MAX_EARLY) this.early.delete(oldest);
+  }
+
+  /** Learns the encoder's CNAMEs and RTCP address. */
+  private readNames({ packets, from, to }: RtcpDatagram): void {
+    for (const packet of packets) {
+      if (packet.type === 'sr' || packet.type === 'rr') {
+        const source = this.sources.sentBy(undefined, packet.ssrc);
+        if (source) source.rtcpRoute = { from, to };
+      }
+      for (const chunk of packet.type === 'sdes' ? packet.chunks : []) {
+        const source = this.sources.sentBy(undefined, chunk.ssrc);
+        if (source) source.cname = cnameOf(chunk) || source.cname;
+      }
+    }
+  }
+
+  private holdBye(bye: Bye, timeMs: number): void {
+    const known = bye.ssrcs.flatMap((ssrc) => this.sources.sentBy(undefined, ssrc) ?? []);
+    const leaving = [...new Set(known)].filter((source) => source.byeMs === undefined);
+    if (leaving.length === 0) return this.context.drop('unknown-stream');
+    for (const source of leaving) [source.byeMs, source.dueMs] = [timeMs, Infinity];
+    this.byes.hold(bye, leaving);
+  }
+
+  private sendBye(bye: Bye, sources: readonly Outgoing[]): void {
+    this.send([...senderCompound(takeBatch([...sources], this.mtuBytes), this.context.clock.now()), bye]);
+  }
+
+  private send(packets: RtcpPacket[]): void {
+    this.toFarEnd(makeRtcp(packets, this.context.clock.now()));
+  }
+}
