@@ -13,7 +13,7 @@ import {
 } from '../src/media/breakers/events.js';
 import { breakerOptions, breakerSettingsOf } from '../src/media/breakers/options.js';
 import { Paths } from '../src/media/breakers/paths.js';
-import { deferredFields, type ResetResult, resetResult, streamToReset } from '../src/media/breakers/reset.js';
+import { resetHolds } from '../src/media/breakers/reset.js';
 import { StallWatch } from '../src/media/breakers/stall-watch.js';
 import { describeTrip, statusRows } from '../src/media/breakers/status.js';
 import { type RateTarget, rateTarget } from '../src/media/control.js';
@@ -49,23 +49,6 @@ function listen(
       target.next({ stream, bitsPerSecond, origin: context.id });
     },
   };
-}
-
-function reset(context: Context, paths: Paths, id: string | undefined): ResetResult[] {
-  const nowMs = context.clock.now();
-  const results = [...paths.values()]
-    .flatMap(({ breaker }) => [...breaker.holds])
-    .filter(
-      (hold) => id === undefined || hold.origin.id === id || hold.streams.some((stream) => stream.id === id),
-    )
-    .flatMap((hold) => {
-      hold.askToEnd('reset');
-      return hold.streams.map((stream) => resetResult(stream, hold.finding, hold.notBeforeMs - nowMs));
-    });
-  for (const result of results)
-    if (result.waitMs > 0) context.emit('breaker.deferred', deferredFields(result));
-  paths.advance(nowMs);
-  return results;
 }
 
 function warnOfSetUp(context: Context, { response, trrIntervalMs }: BreakerSettings): void {
@@ -137,7 +120,11 @@ export const breakerFilter = defineElement({
     });
 
     context.onStart(() => warnOfSetUp(context, settings));
-    context.onCommand('reset', (args) => reset(context, paths, streamToReset(args)));
+    context.onCommand('reset', (args) => {
+      const results = resetHolds(context, paths.holds, args);
+      paths.advance(clock.now());
+      return results;
+    });
     context.onChange((option) => {
       Object.assign(settings, breakerSettingsOf(options));
       if (option !== 'response') return;
@@ -146,11 +133,7 @@ export const breakerFilter = defineElement({
     context.streams(function* () {
       for (const { breaker } of paths.values()) yield* statusRows(breaker, settings, clock.now());
     });
-    context.state(() => ({
-      response: settings.response,
-      paths: paths.size,
-      trips: [...paths.values()].reduce((total, { breaker }) => total + breaker.holds.size, 0),
-    }));
+    context.state(() => ({ response: settings.response, paths: paths.size, trips: paths.holds.length }));
     return { out, target };
   },
 });

@@ -20,3 +20,4 @@ export { senderReports } from './sender-reports.js';
 export { tcpFlow } from './tcp-flow.js';
 export { testSource } from './test-source.js';
 export { traceSource } from './trace-source.js';
+export { usabilityMonitor } from './usability-monitor.js';

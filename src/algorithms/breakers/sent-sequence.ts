@@ -1,9 +1,9 @@
 import type { ReportBlock } from '../../wire/rtcp/types.js';
 import { sequenceDelta } from '../../wire/serial.js';
+import { MAX_DROPOUT } from '../reports/sequence.js';
 import { GapLog } from './gap-log.js';
 
-// Past these steps a receiver starts its counts afresh (RFC 3550 appendix A.1), so we do too.
-const MAX_DROPOUT = 3000;
+/** Past this step back, or MAX_DROPOUT ahead, a receiver counts afresh (RFC 3550 appendix A.1), so we do too. */
 const MAX_MISORDER = 100;
 
 /** What a report block says of the packets that were sent. */

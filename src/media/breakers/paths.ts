@@ -1,4 +1,5 @@
 import type { Flow } from '../../algorithms/breakers/flow.js';
+import type { Hold } from '../../algorithms/breakers/hold.js';
 import { PathBreaker } from '../../algorithms/breakers/path-breaker.js';
 import type { BreakerListener } from '../../algorithms/breakers/responder.js';
 import { digestRtcp } from '../../algorithms/breakers/rtcp-digest.js';
@@ -54,6 +55,10 @@ export class Paths {
 
   get size(): number {
     return this.byKey.size;
+  }
+
+  get holds(): Hold<RtpStream>[] {
+    return [...this.byKey.values()].flatMap(({ breaker }) => [...breaker.holds]);
   }
 
   values(): IterableIterator<Path> {

@@ -1,0 +1,35 @@
+import { timestampDelta } from '../../wire/serial.js';
+
+/** The lowest transit is forgotten after one to two of these, so that clock drift cannot build up. */
+const BASE_PERIOD_MS = 300_000;
+
+/** A receiver cannot know the one-way delay, only how far it stands above the lowest that it has seen. */
+export class QueueDelay {
+  private mediaMs = 0;
+  private timestamp: number | undefined;
+  private periodStartMs = -Infinity;
+  private lowestBeforeMs = Infinity;
+  private lowestInPeriodMs = Infinity;
+  private lowestSinceTakeMs = Infinity;
+
+  add(timestamp: number, clockRate: number, arrivalMs: number): void {
+    this.mediaMs += (1000 * timestampDelta(timestamp, this.timestamp ?? timestamp)) / clockRate;
+    this.timestamp = timestamp;
+    if (arrivalMs - this.periodStartMs > BASE_PERIOD_MS) {
+      this.periodStartMs = arrivalMs;
+      this.lowestBeforeMs = this.lowestInPeriodMs;
+      this.lowestInPeriodMs = Infinity;
+    }
+    const transitMs = arrivalMs - this.mediaMs;
+    this.lowestInPeriodMs = Math.min(this.lowestInPeriodMs, transitMs);
+    this.lowestSinceTakeMs = Math.min(this.lowestSinceTakeMs, transitMs);
+  }
+
+  /** The delay that every packet since the last call has met. */
+  takeMs(): number | undefined {
+    const transitMs = this.lowestSinceTakeMs;
+    this.lowestSinceTakeMs = Infinity;
+    if (transitMs === Infinity) return undefined;
+    return Math.max(0, transitMs - Math.min(this.lowestBeforeMs, this.lowestInPeriodMs));
+  }
+}
