@@ -21,3 +21,5 @@ export { tcpFlow } from './tcp-flow.js';
 export { testSource } from './test-source.js';
 export { traceSource } from './trace-source.js';
 export { usabilityMonitor } from './usability-monitor.js';
+export { udpSink } from './udp-sink.js';
+export { udpSource } from './udp-source.js';

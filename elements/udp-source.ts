@@ -1,0 +1,65 @@
+import { z } from 'zod';
+import { defineElement } from '../src/core/element.js';
+import { duration, size } from '../src/core/units.js';
+import { datagram } from '../src/media/formats.js';
+import { address } from '../src/media/options.js';
+import { carriesRtcp, openEndpoint, SOCKET_EVENTS } from '../src/net/endpoint.js';
+import { hostFilter } from '../src/net/networks.js';
+import { destination, networks } from '../src/net/options.js';
+import { resolveBind, resolveDestination } from '../src/net/resolve.js';
+import { Ecn } from '../src/wire/ecn.js';
+
+export const udpSource = defineElement({
+  name: 'udp-source',
+  description: 'Receives UDP datagrams with their arrival times and ECN marks, and sends replies',
+  inputs: {
+    reply: {
+      format: datagram,
+      optional: true,
+      feedback: true,
+      description: 'Each is sent to its `to`, from the socket that its `from` names, or else by its kind',
+    },
+  },
+  outputs: {
+    out: datagram,
+    sent: { format: datagram, optional: true, follows: 'reply', description: 'Each reply as it left' },
+  },
+  options: z.object({
+    bind: address().describe('Where to listen. Port 0 takes a free one; [::] listens on IPv4 and IPv6'),
+    mux: z.boolean().default(true).describe('RTCP shares the port. If false, the next port up is opened too'),
+    replyTo: destination().optional().describe('Send every reply here, whatever its `to`'),
+    allow: networks().optional().describe('Listen only to these networks, such as 10.0.0.0/8,fd00::/8'),
+    receiveBuffer: size({ min: '4KiB', max: '512MiB' })
+      .prefault('4MiB')
+      .describe('The kernel buffer to ask for. Linux grants at most net.core.rmem_max'),
+    latencyBudget: duration({ max: '100ms' })
+      .prefault('0ms')
+      .describe('Read only this often, in whole milliseconds, to save CPU. Arrival times stay exact'),
+  }),
+  events: SOCKET_EVENTS,
+
+  async run(inputs, options, context) {
+    const bind = await resolveBind(options.bind, context.clock);
+    const replyTo = options.replyTo && (await resolveDestination(options.replyTo, bind, context.clock)).to;
+    const { rtp, rtcp, received, sent } = await openEndpoint(context, {
+      bind,
+      mux: options.mux,
+      receiveBufferBytes: options.receiveBuffer,
+      latencyBudgetMs: Math.floor(options.latencyBudget),
+      accepts: options.allow && hostFilter(options.allow),
+      pausesSources: false,
+    });
+
+    context.consume(inputs.reply, (reply) => {
+      const to = replyTo ?? reply.to;
+      if (!to) return context.drop('no-destination');
+      const { from, sendEcn = Ecn.notEct } = reply;
+      const isRtcp = carriesRtcp(reply);
+      const named = from && (rtp.owns(from) ? rtp : rtcp.owns(from) ? rtcp : undefined);
+      const socket = named ?? (isRtcp ? rtcp : rtp);
+      const ecn = isRtcp ? Ecn.notEct : sendEcn;
+      socket.send({ datagram: reply, to, from: named ? from : socket.address, ecn, dscp: 0 });
+    });
+    return { out: received, sent };
+  },
+});

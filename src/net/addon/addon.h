@@ -1,0 +1,98 @@
+// The Linux socket calls that node:dgram does not offer. Policy stays in src/net/native/, where
+// binding.ts declares these functions and mirrors these layouts. A failed call returns -errno.
+#pragma once
+#define _GNU_SOURCE
+#define NAPI_VERSION 8
+#include <errno.h>
+#include <netinet/in.h>
+#include <netinet/udp.h>
+#include <node_api.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <uv.h>
+
+#ifndef UDP_SEGMENT
+#define UDP_SEGMENT 103
+#endif
+
+enum {
+  INTERFACE_VERSION = 1,
+  BATCH = 64,
+  // Room for any datagram. The excess keeps the slots from sharing the same cache sets.
+  SLOT_BYTES = 65536 + 1344,
+  OUTBOX_BYTES = 256 * 1024,
+  CONTROL_BYTES = 192,
+};
+
+// A family of 0 means no address.
+typedef union {
+  struct sockaddr any;
+  struct sockaddr_in v4;
+  struct sockaddr_in6 v6;
+} endpoint;
+
+struct arrival {
+  double wall_ms;
+  uint32_t bytes, traffic_class;
+  endpoint from, to;
+};
+
+// One datagram or, with `segment_bytes`, a run that the kernel splits.
+struct departure {
+  uint32_t bytes, segment_bytes, traffic_class;
+  endpoint to, from;
+};
+
+_Static_assert(sizeof(struct arrival) == 72 && sizeof(struct departure) == 68, "see binding.ts");
+
+struct messages {
+  struct mmsghdr headers[BATCH];
+  struct iovec vectors[BATCH];
+  _Alignas(struct cmsghdr) uint8_t controls[BATCH][CONTROL_BYTES];
+};
+
+// One for each thread that loads the addon. The pointers lead into its exported ArrayBuffers.
+struct batches {
+  double *wall_offset_ms;
+  struct arrival *arrivals;
+  uint8_t *inbox;
+  struct departure *departures;
+  uint8_t *outbox;
+  struct messages incoming, outgoing;
+};
+
+struct call {
+  napi_value args[4];
+  struct batches *batches;
+};
+
+// values.c
+struct call read_call(napi_env env, napi_callback_info info);
+int32_t to_int(napi_env env, napi_value value);
+napi_value from_int(napi_env env, int64_t value);
+endpoint *to_endpoint(napi_env env, napi_value value);
+
+// address.c
+socklen_t endpoint_size(const endpoint *address);
+napi_value encode_address(napi_env env, napi_callback_info info);
+napi_value decode_host(napi_env env, napi_callback_info info);
+
+// socket.c
+int open_socket(endpoint *address, int buffer_bytes);
+napi_value inspect_socket(napi_env env, napi_callback_info info);
+
+// watcher.c
+napi_value open_watcher(napi_env env, napi_callback_info info);
+napi_value watch(napi_env env, napi_callback_info info);
+napi_value close_watcher(napi_env env, napi_callback_info info);
+
+// receive.c
+void prepare_inbox(struct batches *batches, int slots);
+napi_value receive_batch(napi_env env, napi_callback_info info);
+napi_value take_error(napi_env env, napi_callback_info info);
+
+// send.c
+napi_value send_batch(napi_env env, napi_callback_info info);

@@ -1,0 +1,113 @@
+// What udp-source and udp-sink share: their one or two sockets, tied to the element's life.
+import { Subject } from 'rxjs';
+import type { ElementContext } from '../core/context.js';
+import { type Datagram, restamp } from '../media/packets.js';
+import { isRtcp } from '../wire/demux.js';
+import { DGRAM_LOSSES } from './dgram-socket.js';
+import { memorySockets } from './memory-network.js';
+import { bindPair, type PortPair } from './port-pair.js';
+import { realSockets } from './provider.js';
+import {
+  DEFAULT_BUFFER_BYTES,
+  type SocketListener,
+  type SocketOptions,
+  type SocketProvider,
+} from './socket.js';
+import { reportTroubles } from './troubles.js';
+
+export const SOCKET_EVENTS = {
+  'socket.bound': 'The sockets are open: `address`, `port`, `rtcpPort`, `path` and `receiveBufferBytes`',
+} as const;
+
+type Context = ElementContext<'sent', keyof typeof SOCKET_EVENTS>;
+
+export interface EndpointOptions extends Pick<SocketOptions, 'bind' | 'latencyBudgetMs' | 'segmentation'> {
+  readonly mux: boolean;
+  readonly receiveBufferBytes?: number;
+  /** Tests a sender's host. All are heard unless it is given. */
+  readonly accepts?: (host: string) => boolean;
+  /** Whether sources upstream are asked to pause while the kernel has no room. */
+  readonly pausesSources: boolean;
+}
+
+export interface Endpoint extends PortPair {
+  readonly received: Subject<Datagram>;
+  readonly sent: Subject<Datagram>;
+}
+
+export function carriesRtcp({ kind, data }: Datagram): boolean {
+  return kind === 'raw' ? isRtcp(data) : kind === 'rtcp';
+}
+
+function chooseProvider(context: Context): SocketProvider {
+  const provider = context.clock.isVirtual ? memorySockets(context.clock) : realSockets();
+  // Only the pipeline's first socket element says it.
+  if (context.shared('sockets.announcer', () => context.id) !== context.id) return provider;
+  if (provider.path === 'dgram') {
+    context.warn(
+      'socket-fallback',
+      `Using the node:dgram fallback, because ${provider.reason}. ${DGRAM_LOSSES}`,
+    );
+  } else if (provider.path === 'memory') {
+    context.warn(
+      'sockets-emulated',
+      'Sockets are emulated on a virtual clock: nothing reaches a real network',
+    );
+  }
+  return provider;
+}
+
+function receiveInto(
+  received: Subject<Datagram>,
+  context: Context,
+  accepts: EndpointOptions['accepts'],
+): SocketListener['received'] {
+  if (!accepts) return (datagram) => received.next(datagram);
+  return (datagram) => {
+    if (datagram.from && accepts(datagram.from.host)) return received.next(datagram);
+    context.drop('not-allowed');
+    context.warn(
+      'not-allowed',
+      `Ignoring packets from ${datagram.from?.host}; the "allow" option can admit them`,
+    );
+  };
+}
+
+function announce(context: Context, { rtp, rtcp }: PortPair, { path }: SocketProvider): void {
+  const { address, receiveBufferBytes } = rtp;
+  const rtcpPort = rtcp.address.port;
+  const facts = { address: address.text, port: address.port, rtcpPort, path, receiveBufferBytes };
+  const ports = rtcp === rtp ? address.text : `${address.text} and, for RTCP, port ${rtcpPort}`;
+  context.state(() => facts);
+  context.emit('socket.bound', { ...facts, message: `Bound ${ports} (${path} sockets)` });
+}
+
+export async function openEndpoint(context: Context, options: EndpointOptions): Promise<Endpoint> {
+  const { receiveBufferBytes = DEFAULT_BUFFER_BYTES } = options;
+  const [received, sent] = [new Subject<Datagram>(), new Subject<Datagram>()];
+  let blockedSockets = 0;
+  const listener: SocketListener = {
+    ...reportTroubles(context, receiveBufferBytes),
+    received: receiveInto(received, context, options.accepts),
+    sent: context.isLinked('sent')
+      ? ({ datagram, from, to }, timeMs, ecn) => sent.next(restamp(datagram, timeMs, ecn, from, to))
+      : undefined,
+    blocked(isBlocked) {
+      blockedSockets += isBlocked ? 1 : -1;
+      if (options.pausesSources) context.backpressure(blockedSockets > 0);
+    },
+  };
+  const provider = chooseProvider(context);
+  const { clock } = context;
+  const pair = await bindPair(provider, { ...options, clock, listener, receiveBufferBytes }, options.mux);
+  const sockets = [...new Set([pair.rtp, pair.rtcp])];
+  context.onClose(async () => void (await Promise.all(sockets.map((socket) => socket.close()))));
+  context.onStart(() => sockets.forEach((socket) => socket.startReading()));
+  context.onDrain(async () => {
+    // Media first, so that a BYE does not overtake it.
+    for (const socket of sockets) await socket.stopReading();
+    for (const socket of sockets) await socket.flush();
+  });
+  announce(context, pair, provider);
+  return { ...pair, received, sent };
+}

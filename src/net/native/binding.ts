@@ -1,0 +1,67 @@
+// The addon as JavaScript sees it. The layouts mirror addon/addon.h.
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join, resolve } from 'node:path';
+import { packageRoot } from '../../package-root.js';
+
+const INTERFACE_VERSION = 1;
+export const BATCH = 64;
+export const READABLE = 1;
+export const WRITABLE = 2;
+
+/** Sizes and offsets in 32-bit words. An endpoint is a `sockaddr`, whose first word is 0 if it is absent. */
+export const ENDPOINT_WORDS = 7;
+export const ARRIVAL = { words: 18, bytes: 2, trafficClass: 3, from: 4, to: 11 } as const;
+export const DEPARTURE = { words: 17, bytes: 0, segmentBytes: 1, trafficClass: 2, to: 3, from: 10 } as const;
+
+/** Given READABLE and WRITABLE or, when an error is pending and watching has stopped, a negative number. */
+export type Watcher = (events: number) => void;
+
+/** A negative result is an errno. */
+export interface Addon {
+  readonly version: number;
+  /** One double: the wall clock's lead over the monotonic clock at the last `receive`, in milliseconds. */
+  readonly wallOffset: ArrayBuffer;
+  readonly arrivals: ArrayBuffer;
+  /** BATCH slots of equal size. */
+  readonly inbox: ArrayBuffer;
+  readonly departures: ArrayBuffer;
+  /** The departures' bytes, end to end. */
+  readonly outbox: ArrayBuffer;
+  encodeAddress(host: string, port: number, endpoint: Int32Array): number;
+  decodeHost(endpoint: Int32Array): string;
+  /** Gives the descriptor, and leaves in `endpoint` the port that was bound. */
+  open(endpoint: Int32Array, bufferBytes: number, watcher: Watcher): number;
+  watch(watcher: Watcher, events: number): void;
+  close(watcher: Watcher): void;
+  inspect(fd: number): { receiveBufferBytes: number; drops: number; canSegment: boolean };
+  /** Gives the number of arrivals. */
+  receive(fd: number): number;
+  /** Gives the oldest ICMP error, or 0, and leaves in `endpoint` where its datagram was going. */
+  takeError(fd: number, endpoint: Int32Array): number;
+  /** Gives the number of departures sent, or the error if the first one failed. */
+  send(fd: number, departures: number): number;
+}
+
+export function addonPath(): string {
+  const chosen = process.env.RTPIPE_ADDON;
+  if (chosen) return resolve(chosen);
+  return join(packageRoot, 'prebuilds', `${process.platform}-${process.arch}`, 'rtpipe.node');
+}
+
+/** Throws an error that says why the addon cannot be used. */
+export function loadAddon(): Addon {
+  if (process.platform !== 'linux') throw new Error('the socket addon is for Linux only');
+  const path = addonPath();
+  const unusable = (why: string): Error =>
+    new Error(`the socket addon ${why}; "rtpipe doctor --build" compiles it`);
+  if (!existsSync(path)) throw unusable('is not built');
+  let addon: Addon;
+  try {
+    addon = createRequire(import.meta.url)(path) as Addon;
+  } catch (error) {
+    throw unusable(`does not load (${(error as Error).message})`);
+  }
+  if (addon.version !== INTERFACE_VERSION) throw unusable('is from another version of rtpipe');
+  return addon;
+}

@@ -1,0 +1,71 @@
+import { getSystemErrorName } from 'node:util';
+import type { Address } from '../../wire/address.js';
+import { type SocketOptions, systemError } from '../socket.js';
+import type { AddressCodec } from './address-codec.js';
+import { type Addon, ENDPOINT_WORDS, type Watcher } from './binding.js';
+import type { Inbox } from './inbox.js';
+import type { Outbox } from './outbox.js';
+
+/** What all the sockets of a thread share. */
+export interface Native {
+  readonly addon: Addon;
+  readonly codec: AddressCodec;
+  readonly inbox: Inbox;
+  readonly outbox: Outbox;
+}
+
+const MAX_ERRORS_AT_ONCE = 256;
+
+/** An open socket of the addon, and the events that it waits for. */
+export class Descriptor {
+  readonly address: Address;
+  /** -1 once closed, since the number may then be another's. */
+  fd: number;
+  private events = 0;
+  private readonly errorEndpoint = new Int32Array(ENDPOINT_WORDS);
+
+  constructor(
+    private readonly native: Native,
+    private readonly options: SocketOptions,
+    private readonly onReady: (events: number) => void,
+  ) {
+    const endpoint = native.codec.encode(options.bind).slice();
+    this.fd = native.addon.open(endpoint, options.receiveBufferBytes, this.watcher);
+    if (this.fd < 0) throw systemError(getSystemErrorName(this.fd));
+    this.address = native.codec.decode(endpoint);
+  }
+
+  watch(event: number, wanted: boolean): void {
+    const events = wanted ? this.events | event : this.events & ~event;
+    if (events !== this.events) this.native.addon.watch(this.watcher, (this.events = events));
+  }
+
+  /** Reports the ICMP errors that earlier datagrams met, and says whether there were any. */
+  reportErrors(): boolean {
+    const { addon, codec } = this.native;
+    let count = 0;
+    for (; count < MAX_ERRORS_AT_ONCE; count++) {
+      const errno = addon.takeError(this.fd, this.errorEndpoint);
+      if (errno === 0) break;
+      this.options.listener.undelivered(getSystemErrorName(errno), codec.decode(this.errorEndpoint));
+    }
+    return count > 0;
+  }
+
+  close(): void {
+    this.native.addon.close(this.watcher);
+    this.fd = -1;
+  }
+
+  private readonly watcher: Watcher = (events) => {
+    try {
+      if (events < 0) {
+        this.native.addon.watch(this.watcher, this.events);
+        this.reportErrors();
+      }
+      this.onReady(events < 0 ? this.events : events);
+    } catch (error) {
+      this.options.listener.failed(error);
+    }
+  };
+}

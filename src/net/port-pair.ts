@@ -1,0 +1,70 @@
+import { type Address, makeAddress } from '../wire/address.js';
+import type { SocketOptions, SocketProvider, UdpSocket } from './socket.js';
+
+/** With RTCP multiplexed (RFC 5761), both are the same socket. */
+export interface PortPair {
+  readonly rtp: UdpSocket;
+  readonly rtcp: UdpSocket;
+}
+
+const MAX_PAIR_ATTEMPTS = 64;
+
+const BIND_ERRORS: Readonly<Record<string, string>> = {
+  EADDRINUSE: 'the port is already in use; stop the program that has it, or choose another',
+  EADDRNOTAVAIL: 'this machine has no such address',
+  EACCES: 'permission denied; ports below 1024 need privileges',
+  EAFNOSUPPORT: 'this machine does not support that IP version',
+  EMFILE: 'too many files are open',
+};
+
+/** Where RTCP goes when it is not multiplexed (RFC 3550 section 11). */
+export function nextPortUp({ host, port, text }: Address): Address {
+  if (port === 0xffff) throw new Error(`${text} leaves no port above it for RTCP; choose a lower one`);
+  return makeAddress(host, port + 1);
+}
+
+async function bindOne(provider: SocketProvider, options: SocketOptions, role = ''): Promise<UdpSocket> {
+  try {
+    return await provider.open(options);
+  } catch (error) {
+    const { code = 'unknown' } = error as NodeJS.ErrnoException;
+    const why = BIND_ERRORS[code] ?? 'the system refused';
+    throw new Error(`Cannot bind ${options.bind.text}${role}: ${why} (${code})`, { cause: error });
+  }
+}
+
+/** Takes any free port, then tries for its neighbour, so that RTP has the even one. */
+async function bindFreePair(provider: SocketProvider, options: SocketOptions): Promise<PortPair> {
+  // Misses stay bound until the end, or the system might offer them again.
+  const misses: UdpSocket[] = [];
+  try {
+    while (misses.length < MAX_PAIR_ATTEMPTS) {
+      const first = await bindOne(provider, options);
+      const { host, port } = first.address;
+      const bind = makeAddress(host, port ^ 1);
+      const second = await provider.open({ ...options, bind }).catch(() => undefined);
+      if (second) return port % 2 === 0 ? { rtp: first, rtcp: second } : { rtp: second, rtcp: first };
+      misses.push(first);
+    }
+    throw new Error(`Found no two free ports in a row on ${options.bind.host}`);
+  } finally {
+    await Promise.all(misses.map((socket) => socket.close()));
+  }
+}
+
+export async function bindPair(
+  provider: SocketProvider,
+  options: SocketOptions,
+  mux: boolean,
+): Promise<PortPair> {
+  if (!mux && options.bind.port === 0) return bindFreePair(provider, options);
+  const rtcpBind = mux ? undefined : nextPortUp(options.bind);
+  const rtp = await bindOne(provider, options);
+  if (!rtcpBind) return { rtp, rtcp: rtp };
+  try {
+    return { rtp, rtcp: await bindOne(provider, { ...options, bind: rtcpBind }, ' for RTCP') };
+  } catch (error) {
+    await rtp.close();
+    throw error;
+  }
+}

@@ -1,0 +1,8 @@
+// For scripts/sanitize.ts. Only the test processes get the sanitizers' runtimes, not the test runner.
+import { defineConfig } from 'vitest/config';
+
+process.env.LD_PRELOAD = process.env.SANITIZER_RUNTIMES;
+
+export default defineConfig({
+  test: { include: ['test/live/sockets*.test.ts'], testTimeout: 120_000, maxWorkers: 1 },
+});
