@@ -10,19 +10,16 @@ const ACK_NOISE_MS = 1;
 interface Ack {
   readonly timeMs: number;
   readonly sentMs: number;
-  readonly expected: number;
+  readonly segment: number;
 }
 
 /** A long-lived TCP transfer through a bottleneck. Every segment is acknowledged, and no ACK is lost. */
 export class TcpConnection {
   sentSegments = 0;
   lostSegments = 0;
-  /** What has come through the bottleneck, less what the receiver already had. */
   deliveredBytes = 0;
   private readonly sender: TcpSender;
   private readonly acks = new DelayLine<Ack>();
-  private readonly outOfOrder = new Set<number>();
-  private expected = 0;
   private lastAckMs = -Infinity;
 
   constructor(
@@ -42,7 +39,7 @@ export class TcpConnection {
   advance(nowMs: number): number {
     const { sender, acks } = this;
     for (let ack = acks.take(nowMs); ack; ack = acks.take(nowMs)) {
-      sender.onAck(ack.expected, ack.timeMs - ack.sentMs, nowMs);
+      sender.onAck(ack.segment, ack.timeMs - ack.sentMs, nowMs);
     }
     if (sender.timeoutMs <= nowMs) sender.onTimeout(nowMs);
     sender.send(nowMs);
@@ -56,17 +53,8 @@ export class TcpConnection {
       this.lostSegments++;
       return;
     }
-    // The path keeps order, so the receiver's answer is known as soon as the segment is queued.
-    this.receive(segment);
-    this.lastAckMs = Math.max(this.lastAckMs, leftMs + this.baseRttMs + this.random() * ACK_NOISE_MS);
-    this.acks.add({ timeMs: this.lastAckMs, sentMs: nowMs, expected: this.expected });
-  }
-
-  private receive(segment: number): void {
-    if (segment < this.expected || this.outOfOrder.has(segment)) return;
     this.deliveredBytes += SEGMENT_BYTES;
-    if (segment === this.expected) this.expected++;
-    else this.outOfOrder.add(segment);
-    while (this.outOfOrder.delete(this.expected)) this.expected++;
+    this.lastAckMs = Math.max(this.lastAckMs, leftMs + this.baseRttMs + this.random() * ACK_NOISE_MS);
+    this.acks.add({ timeMs: this.lastAckMs, sentMs: nowMs, segment });
   }
 }
