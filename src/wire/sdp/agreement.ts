@@ -1,0 +1,66 @@
+import {
+  attributeValues,
+  checkSectionCounts,
+  type Document,
+  hasFeedbackProfile,
+  parseDocument,
+  type Section,
+} from './document.js';
+import { type EcnCapability, mayMark } from './ecn-attribute.js';
+import { commonFeatures, type Features, readFeatures } from './features.js';
+import { readSection, type SdpMedia } from './media.js';
+
+/** What an answer settled for one media section. The addresses and keys are the answerer's. */
+export interface SdpAgreement extends SdpMedia, Omit<Features, 'ecn'> {
+  /** The mark that the offerer should send with, or nothing if it may not use ECN. */
+  readonly offererEct: EcnCapability['ect'] | undefined;
+  readonly answererEct: EcnCapability['ect'] | undefined;
+  /**
+   * Whether the answerer sends RTCP reports, which the circuit breakers depend on (RFC 8083 section 4).
+   * `unconfirmed` is an answer with no sign either way.
+   */
+  readonly rtcp: 'confirmed' | 'unconfirmed' | 'refused';
+}
+
+function rtcpSupport(section: Section, answer: Document): SdpAgreement['rtcp'] {
+  const bandwidths = [...(section.bandwidth ?? []), ...(answer.bandwidth ?? [])];
+  // RFC 3556: "b=RR:0" leaves receivers no bandwidth for reports.
+  const receiversShare = bandwidths.find(({ type }) => type === 'RR')?.limit;
+  if (receiversShare === 0) return 'refused';
+  const signs = [
+    ...[
+      receiversShare,
+      section.rtcp,
+      section.rtcpMux,
+      section.rtcpRsize,
+      section.rtcpFb,
+      section.rtcpFbTrrInt,
+    ],
+    ...attributeValues(section, 'rtcp-xr'),
+    ...attributeValues(answer, 'rtcp-xr'),
+  ];
+  return hasFeedbackProfile(section) || signs.some((sign) => sign !== undefined)
+    ? 'confirmed'
+    : 'unconfirmed';
+}
+
+/** Without the offer, it is taken to have held all that the answer does, and to set and read ECN marks. */
+export function readAnswer(answerSdp: string, offerSdp?: string): SdpAgreement[] {
+  const answer = parseDocument(answerSdp);
+  const offer = offerSdp === undefined ? undefined : parseDocument(offerSdp);
+  if (offer) checkSectionCounts(offer, answer);
+  return answer.media.map((section, i) => {
+    const answered = readFeatures(section);
+    const offered: Features = offer
+      ? readFeatures(offer.media[i])
+      : { ...answered, ecn: { mode: 'setread', ect: '0' } };
+    const { ecn, ...features } = commonFeatures(offered, answered);
+    return {
+      ...readSection(section, answer, features.mux),
+      ...features,
+      offererEct: mayMark(offered.ecn, ecn) ? ecn?.ect : undefined,
+      answererEct: mayMark(ecn, offered.ecn) ? offered.ecn?.ect : undefined,
+      rtcp: rtcpSupport(section, answer),
+    };
+  });
+}

@@ -1,0 +1,75 @@
+import { type Address, makeAddress } from '../address.js';
+import { STATIC_CLOCK_RATES } from '../payload-types.js';
+import { type Document, isActive, isPort, parseDocument, payloadTypesOf, type Section } from './document.js';
+
+/** One media section. */
+export interface SdpMedia {
+  /** Such as `audio` or `video`. */
+  readonly kind: string;
+  /** False for another protocol than RTP, and for port 0, which turns a section down. */
+  readonly active: boolean;
+  /** Where its RTP goes. Unset if no "c=" line names a host. */
+  readonly address: Address | undefined;
+  /** Where its RTCP goes: the same port with `a=rtcp-mux`, else that of `a=rtcp`, else the next one up. */
+  readonly rtcpAddress: Address | undefined;
+  readonly mux: boolean;
+  /** By payload type, as the `clockRate` option takes them. */
+  readonly clockRates: Readonly<Record<string, number>>;
+  /** Its `a=crypto` lines, as the `key` option takes them. Secret. */
+  readonly crypto: string | undefined;
+  /** The id of the abs-send-time header extension. */
+  readonly absSendTimeId: number | undefined;
+}
+
+const ABS_SEND_TIME = 'http://www.webrtc.org/experiments/rtp-hdrext/abs-send-time';
+
+function addressOf(host: string | undefined, port: number): Address | undefined {
+  // A multicast address has its TTL after a slash.
+  return host && isPort(port) ? makeAddress(String(host).split('/')[0], port) : undefined;
+}
+
+function clockRatesOf(section: Section): Record<string, number> {
+  const mapped = new Map(section.rtp.map(({ payload, rate }) => [payload, rate]));
+  const rates: Record<string, number> = {};
+  for (const type of payloadTypesOf(section)) {
+    const rate = mapped.get(type) || STATIC_CLOCK_RATES.get(type);
+    if (type <= 127 && typeof rate === 'number') rates[type] = rate;
+  }
+  return rates;
+}
+
+function cryptoOf({ crypto }: Section): string | undefined {
+  return crypto
+    ?.map(({ id, suite, config, sessionConfig = '' }) =>
+      `a=crypto:${id} ${suite} ${config} ${sessionConfig}`.trim(),
+    )
+    .join('\n');
+}
+
+export function readSection(
+  section: Section,
+  document: Document,
+  mux = section.rtcpMux !== undefined,
+): SdpMedia {
+  const host = (section.connection ?? document.connection)?.ip;
+  const address = addressOf(host, section.port);
+  const extensions = [...(section.ext ?? []), ...(document.ext ?? [])];
+  return {
+    kind: section.type,
+    active: isActive(section),
+    address,
+    rtcpAddress: mux
+      ? address
+      : addressOf(section.rtcp?.address ?? host, section.rtcp?.port ?? section.port + 1),
+    mux,
+    clockRates: clockRatesOf(section),
+    crypto: cryptoOf(section),
+    absSendTimeId: extensions.find(({ uri }) => uri === ABS_SEND_TIME)?.value,
+  };
+}
+
+/** The media sections, in order. Throws an error that says what is wrong if there are none to read. */
+export function readSdp(text: string): SdpMedia[] {
+  const document = parseDocument(text);
+  return document.media.map((section) => readSection(section, document));
+}

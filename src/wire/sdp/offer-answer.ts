@@ -1,0 +1,130 @@
+// Offers and answers for congestion feedback (RFC 8888 sections 6 and 7, by RFC 4585 section 4.2).
+import type { Address } from '../address.js';
+import {
+  checkSectionCounts,
+  type Document,
+  hasFeedbackProfile,
+  isActive,
+  parseDocument,
+  type Section,
+  writeDocument,
+} from './document.js';
+import type { EcnCapability, EcnMode } from './ecn-attribute.js';
+import {
+  commonFeatures,
+  type Features,
+  feedbackName,
+  possibleIn,
+  readFeatures,
+  writeFeatures,
+} from './features.js';
+import { newDocument, sameMediaAt } from './player.js';
+
+/** What this endpoint is willing to use. */
+export interface SdpCapabilities {
+  /** True unless given. */
+  readonly ccfb?: boolean;
+  /** What its sockets can do with ECN marks. Unless given, ECN is not used. */
+  readonly ecn?: EcnMode;
+  /** The mark it prefers to receive; `0` unless given. */
+  readonly ect?: EcnCapability['ect'];
+  /** With `ecn`, RFC 6679's own feedback packet, for peers without CCFB. True unless given. */
+  readonly ecnFeedback?: boolean;
+  /** True unless given. */
+  readonly reducedSize?: boolean;
+  /** True unless given. */
+  readonly mux?: boolean;
+  /** For an offer: the least time between regular RTCP reports. An answer can only repeat the offer's. */
+  readonly trrIntMs?: number;
+}
+
+/** A longer one risks the RTCP timeout breaker (RFC 8083 section 4.1). */
+const MAX_TRR_INT_MS = 4000;
+const OTHER_CONGESTION_FEEDBACK = ['transport-cc', 'goog-remb'];
+const ANSWERING_DIRECTION: Readonly<Record<string, string>> = {
+  sendonly: 'recvonly',
+  sendrecv: 'recvonly',
+  recvonly: 'sendonly',
+  inactive: 'inactive',
+};
+
+function featuresFor(section: Section, capabilities: SdpCapabilities): Features {
+  const {
+    ccfb = true,
+    ecn,
+    ect = '0',
+    ecnFeedback = true,
+    reducedSize = true,
+    mux = true,
+    trrIntMs = 0,
+  } = capabilities;
+  const withEcn = ecn !== undefined && (ccfb || ecnFeedback);
+  return possibleIn(section, {
+    ccfb,
+    ecnFeedback,
+    ecn: withEcn ? { mode: ecn, ect } : undefined,
+    reducedSize,
+    mux,
+    trrIntMs,
+  });
+}
+
+/** Makes an offer of `sdp`, such as an encoder's, by adding our feedback to each RTP section. */
+export function makeOffer(sdp: string, capabilities: SdpCapabilities = {}): string {
+  const { trrIntMs = 0 } = capabilities;
+  if (!Number.isInteger(trrIntMs) || trrIntMs < 0 || trrIntMs > MAX_TRR_INT_MS) {
+    throw new RangeError(`trrIntMs is a whole number from 0 to ${MAX_TRR_INT_MS}; got ${trrIntMs}`);
+  }
+  const document = parseDocument(sdp);
+  for (const section of document.media.filter(isActive)) {
+    // ffmpeg writes RTP/AVP beside its a=crypto.
+    if (section.crypto) section.protocol = section.protocol.replace('/AVP', '/SAVP');
+    section.protocol = section.protocol.replace(/AVP$/, 'AVPF');
+    writeFeatures(section, featuresFor(section, capabilities));
+  }
+  return writeDocument(document);
+}
+
+function draftAnswer(offer: Document, addresses: readonly (Address | undefined)[]): Document {
+  const media = offer.media.map((offered, i) => {
+    const section = sameMediaAt(offered, isActive(offered) ? addresses[i] : undefined);
+    if (section.port !== 0 && (offered.crypto || offered.protocol.includes('SAVP'))) {
+      throw new Error(
+        'The offer uses SRTP: give a draft answer that holds your own keys, not just addresses',
+      );
+    }
+    return { ...section, direction: ANSWERING_DIRECTION[offered.direction ?? offer.direction ?? 'sendrecv'] };
+  });
+  return newDocument(media, undefined);
+}
+
+function answerSection(offered: Section, section: Section, capabilities: SdpCapabilities): void {
+  const offer = readFeatures(offered);
+  const features = commonFeatures(offer, featuresFor(section, capabilities));
+  const offeredNames = hasFeedbackProfile(offered) ? (offered.rtcpFb ?? []).map(feedbackName) : [];
+  const names = new Set(
+    offeredNames.filter((name) => !features.ccfb || !OTHER_CONGESTION_FEEDBACK.includes(name)),
+  );
+  section.rtcpFb = section.rtcpFb?.filter((line) => names.has(feedbackName(line)));
+  writeFeatures(section, { ...features, trrIntMs: offer.trrIntMs <= MAX_TRR_INT_MS ? offer.trrIntMs : 0 });
+  // Tells the offerer that it will get RTCP, and so may keep its breakers on (RFC 8083 section 4).
+  if (!features.mux) section.rtcp ??= { port: section.port + 1 };
+}
+
+/**
+ * Answers an offer. `local` is the address of each section that we take, or a draft answer of the
+ * application's own (with its codecs, keys and ICE) in which only the feedback is filled in.
+ */
+export function makeAnswer(
+  offerSdp: string,
+  local: readonly (Address | undefined)[] | string,
+  capabilities: SdpCapabilities = {},
+): string {
+  const offer = parseDocument(offerSdp);
+  const answer = typeof local === 'string' ? parseDocument(local) : draftAnswer(offer, local);
+  checkSectionCounts(offer, answer);
+  answer.media.forEach((section, i) => {
+    if (isActive(section)) answerSection(offer.media[i], section, capabilities);
+  });
+  return writeDocument(answer);
+}
