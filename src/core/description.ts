@@ -30,7 +30,7 @@ export interface Description {
   readonly elements: Readonly<Record<string, ElementDescription>>;
   /** Chains such as `in ! parse ! pace`, with `element.pad` where there is a choice. */
   readonly links?: readonly string[];
-  /** Outer input pads, each with the inner pads it feeds. */
+  /** Outer input pads, each with the inner pads it feeds. A name that ends in `?` may be left unlinked. */
   readonly inputs?: Readonly<Record<string, string | readonly string[]>>;
   /** Outer output pads, each with the inner pads that feed it. */
   readonly outputs?: Readonly<Record<string, string | readonly string[]>>;

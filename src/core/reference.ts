@@ -95,10 +95,10 @@ export function referenceOf(definition: Definition): TypeReference {
 export function referenceOfDescription(name: string, description: Description): TypeReference {
   const pads = (['input', 'output'] as const).flatMap((direction) =>
     Object.entries(description[`${direction}s`] ?? {}).map(([pad, inner]) => ({
-      name: pad,
+      name: pad.replace(/\?$/, ''),
       direction,
       format: '',
-      notes: [],
+      notes: notes({ optional: pad.endsWith('?') }),
       description: `${direction === 'input' ? 'To' : 'From'} ${[inner].flat().join(', ')}`,
     })),
   );

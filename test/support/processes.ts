@@ -62,7 +62,7 @@ export async function runPipeline(name, params = {}, { args = [], ...options } =
   const running = start(process.execPath, [cliPath, 'run', name, '--json', ...sets, ...args], options);
   const events = [];
   createInterface(running.child.stdout).on('line', (line) => events.push(JSON.parse(line)));
-  const event = (type, matches = (_event) => true) =>
+  const event = (type, matches: (event: any) => unknown = () => true) =>
     until(
       () => {
         const found = events.find((each) => each.type === type && matches(each));

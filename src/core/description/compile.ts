@@ -77,9 +77,9 @@ export async function compile(
     values.substitute({ value, where: { file: `--set ${key}` }, folder: process.cwd() }, new Map()),
   ]);
   const given = new Map(set.filter(([key]) => !key.includes('.')));
-  for (const [name, param] of Object.entries(options.allowMissingParams ? (description.params ?? {}) : {})) {
-    if (param.default === undefined && !given.has(name))
-      given.set(name, { value: undefined, where, folder: '', broken: true });
+  for (const name of Object.keys(options.allowMissingParams ? (description.params ?? {}) : {})) {
+    if (!given.has(name))
+      given.set(name, { value: undefined, where, folder: '', reportMissing: () => undefined });
   }
   const settings = set
     .filter(([key]) => key.includes('.'))

@@ -50,6 +50,8 @@ export function checkOptions(
         option?.where ?? where,
         `${id}.${issue.path.join('.')}${shown && issue.path.length === 1 ? shown : ''}: ${issueText(issue)}`,
       );
+    } else if (option?.reportMissing) {
+      option.reportMissing();
     } else if (Object.hasOwn(shape, name) && issue.code !== 'custom') {
       const meaning = shape[name].description;
       problems.add(where, `"${id}" needs the option "${name}"`, meaning && `${meaning.replace(/\.$/, '')}.`);

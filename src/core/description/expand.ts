@@ -76,10 +76,11 @@ export class Expansion {
     }
     const outerPads = (side: Side): Map<string, Port> =>
       new Map(
-        Object.entries(description[`${side}s`] ?? {}).map(([name, ends]) => {
-          const outer = new Port(`${use.id ?? side}.${name}`, use.where);
+        Object.entries(description[`${side}s`] ?? {}).map(([key, ends]) => {
+          const name = key.replace(/\?$/, '');
+          const outer = new Port(`${use.id ?? side}.${name}`, use.where, undefined, name !== key);
           outer.leadsOut = side === 'output';
-          const where = source.locate([`${side}s`, name]);
+          const where = source.locate([`${side}s`, key]);
           for (const inner of [ends].flat().map((end) => scope.port(end.trim(), side, where))) {
             if (side === 'input') outer.link(inner, where);
             else inner.link(outer, where);

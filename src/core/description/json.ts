@@ -1,6 +1,5 @@
 import {
   createScanner,
-  findNodeAtLocation,
   getNodeValue,
   type Node,
   type ParseError,
@@ -69,8 +68,14 @@ function reportDuplicates(node: Node, at: (offset: number) => Location, problems
   }
 }
 
+/** Of duplicate keys the last one holds, as in the value. */
+function childOf(node: Node | undefined, key: string | number): Node | undefined {
+  if (node?.type === 'array') return node.children?.[key as number];
+  return node?.children?.findLast((property) => property.children?.[0].value === key)?.children?.[1];
+}
+
 function offsetOf(root: Node, path: Path, part: 'key' | number | undefined): number {
-  const node = findNodeAtLocation(root, [...path]);
+  const node = path.reduce(childOf, root);
   if (!node) return offsetOf(root, path.slice(0, -1), 'key');
   if (part === 'key' && node.parent?.type === 'property') return node.parent.offset;
   return typeof part === 'number' ? node.offset + 1 + part : node.offset;

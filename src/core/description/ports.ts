@@ -19,7 +19,7 @@ export class Port {
     /** Where its element is declared. */
     readonly where: Location,
     readonly pad?: PlannedPad,
-    /** It belongs to an element that is left out or wrong, and excuses the inputs it is linked to. */
+    /** It excuses the inputs it is linked to: it is optional, or its element is left out or wrong. */
     readonly isVoid = false,
   ) {}
 

@@ -19,6 +19,8 @@ export interface Given {
   readonly hidden?: boolean;
   /** It could not be worked out. That has been reported, so nothing more is said of it. */
   readonly broken?: boolean;
+  /** It stands for an optional param that is unset. This reports the param, if it proves to be needed. */
+  readonly reportMissing?: () => void;
 }
 
 export type Params = ReadonlyMap<string, Given>;
@@ -29,8 +31,8 @@ function asText(value: unknown): string {
   return typeof value === 'string' ? value : JSON.stringify(value);
 }
 
-export function isTrue({ value }: Given): boolean {
-  return ![undefined, false, 'false', ''].includes(value as string);
+export function isTrue({ value, broken }: Given): boolean {
+  return broken === true || ![undefined, false, 'false', ''].includes(value as string);
 }
 
 export class Values {
@@ -91,9 +93,10 @@ export class Values {
       };
       let value = given.get(name);
       if (value?.value === undefined && !value?.broken) {
-        if (param.default === undefined) onMissing(name, param);
-        value =
-          param.default === undefined ? { ...fallback, broken: true } : this.substitute(fallback, params);
+        const reportMissing = value?.reportMissing ?? ((): void => onMissing(name, param));
+        if (param.default === undefined) reportMissing();
+        value = { ...this.substitute(fallback, params), reportMissing };
+        if (param.default === undefined) value = { ...value, broken: true };
       }
       params.set(name, param.secret ? this.markSecret(value) : value);
     }

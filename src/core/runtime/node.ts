@@ -1,6 +1,7 @@
 import { isObservable, type Observable, Subject } from 'rxjs';
 import type { RootClock } from '../clock/base.js';
 import type { EventFields, EventLevel } from '../events.js';
+import { toPad } from '../pad.js';
 import type { PlannedElement } from '../plan.js';
 import { RunContext } from './context.js';
 import { Mailbox } from './mailbox.js';
@@ -94,6 +95,10 @@ export class Node {
     const { startSteps, pauseCallbacks } = this.context;
     if (this.pausedBy > 0) for (const callback of pauseCallbacks) this.mailbox.enter(() => callback(true));
     for (const step of startSteps) this.mailbox.enter(step);
+    // Behind a bin's optional pad that was left unlinked, nothing will ever come.
+    const isStarved = ([name, { sources }]: [string, InputPad]): boolean =>
+      sources.length === 0 && !toPad(this.planned.definition.inputs[name]).optional;
+    if (this.isSource && [...this.inputs].some(isStarved)) this.drain();
   }
 
   drain(): void {
