@@ -1,31 +1,21 @@
 import { parseRtcp } from '../../wire/rtcp/compound.js';
-import type { RtcpPacket } from '../../wire/rtcp/types.js';
+import type { CcfbDialect, RtcpPacket } from '../../wire/rtcp/types.js';
+import { RecentMap } from './recent-map.js';
 
 const MAX_PEERS = 20_000;
 
 /** Reads RTCP, and remembers each peer's CCFB dialect for the packets whose layout fits both. */
 export class PeerDialects {
-  /** Peers that write the count need no entry. Two generations bound the rest, and keep those in use. */
-  private recent = new Set<string>();
-  private older = new Set<string>();
+  private readonly dialects = new RecentMap<string, CcfbDialect>(MAX_PEERS);
 
   parse(data: Uint8Array, peer: string): RtcpPacket[] | undefined {
-    const known = this.recent.has(peer) || this.older.has(peer);
-    const packets = parseRtcp(data, { likelyCcfbDialect: known ? 'count-minus-one' : 'count' });
+    const known = this.dialects.get(peer);
+    const packets = parseRtcp(data, { likelyCcfbDialect: known });
     for (const packet of packets ?? []) {
-      if (packet.type !== 'ccfb') continue;
-      if (packet.dialect === 'count-minus-one') this.remember(peer);
-      else if (known) this.forget(peer);
+      // A peer that has only ever written the count needs no entry.
+      if (packet.type === 'ccfb' && (known || packet.dialect !== 'count'))
+        this.dialects.set(peer, packet.dialect);
     }
     return packets;
-  }
-
-  private remember(peer: string): void {
-    if (this.recent.add(peer).size >= MAX_PEERS) [this.older, this.recent] = [this.recent, new Set()];
-  }
-
-  private forget(peer: string): void {
-    this.recent.delete(peer);
-    this.older.delete(peer);
   }
 }

@@ -1,0 +1,71 @@
+import { allocate, readUint32, view, writeUint32 } from '../../wire/bytes.js';
+import { CounterMode } from './counter-mode.js';
+import { HmacSha1 } from './hmac-sha1.js';
+import type { SessionKeys } from './key-derivation.js';
+import { E_FLAG, rolloverCount, RTCP_CLEAR_BYTES, type Transform } from './transform.js';
+
+/** Section 5.2: SRTCP's tag is never shortened, also where SRTP's is. */
+const RTCP_TAG_BYTES = 10;
+
+function copyOf(data: Uint8Array, length: number, spareBytes: number): Uint8Array {
+  const copy = allocate(length + spareBytes);
+  copy.set(view(data, 0, length));
+  return copy;
+}
+
+/** AES_CM_128_HMAC_SHA1_80 and _32 (RFC 3711 sections 3.1 and 3.4). */
+export class AesCm implements Transform {
+  readonly rtcpTrailerBytes = 4 + RTCP_TAG_BYTES;
+  private readonly rtpCipher: CounterMode;
+  private readonly rtcpCipher: CounterMode;
+  private readonly rtpMac: HmacSha1;
+  private readonly rtcpMac: HmacSha1;
+
+  constructor(
+    rtp: SessionKeys,
+    rtcp: SessionKeys,
+    readonly rtpTrailerBytes: number,
+  ) {
+    this.rtpCipher = new CounterMode(rtp);
+    this.rtcpCipher = new CounterMode(rtcp);
+    this.rtpMac = new HmacSha1(rtp.authKey, rtpTrailerBytes);
+    this.rtcpMac = new HmacSha1(rtcp.authKey, RTCP_TAG_BYTES);
+  }
+
+  sealRtp(data: Uint8Array, headerBytes: number, index: number): Uint8Array {
+    const sealed = copyOf(data, data.length, this.rtpTrailerBytes);
+    this.rtpCipher.apply(sealed, headerBytes, data.length, readUint32(data, 8), index);
+    this.rtpMac.sign(sealed, data.length, rolloverCount(index));
+    return sealed;
+  }
+
+  openRtp(data: Uint8Array, headerBytes: number, index: number): Uint8Array | undefined {
+    const length = data.length - this.rtpTrailerBytes;
+    if (!this.rtpMac.verify(data, length, rolloverCount(index))) return undefined;
+    const opened = copyOf(data, length, 0);
+    this.rtpCipher.apply(opened, headerBytes, length, readUint32(data, 8), index);
+    return opened;
+  }
+
+  sealRtcp(data: Uint8Array, index: number): Uint8Array {
+    const sealed = copyOf(data, data.length, this.rtcpTrailerBytes);
+    this.rtcpCipher.apply(sealed, RTCP_CLEAR_BYTES, data.length, readUint32(data, 4), index);
+    writeUint32(sealed, data.length, E_FLAG + index);
+    this.rtcpMac.sign(sealed, data.length, E_FLAG + index);
+    return sealed;
+  }
+
+  openRtcp(data: Uint8Array): Uint8Array | undefined {
+    const length = data.length - this.rtcpTrailerBytes;
+    const word = this.rtcpIndexWord(data);
+    if (!this.rtcpMac.verify(data, length, word)) return undefined;
+    const opened = copyOf(data, length, 0);
+    if (word >= E_FLAG)
+      this.rtcpCipher.apply(opened, RTCP_CLEAR_BYTES, length, readUint32(data, 4), word - E_FLAG);
+    return opened;
+  }
+
+  rtcpIndexWord(data: Uint8Array): number {
+    return readUint32(data, data.length - this.rtcpTrailerBytes);
+  }
+}

@@ -1,0 +1,36 @@
+// The rollover counter is not on the wire, so a receiver that joins late, restarts, or misses 32,768
+// packets has lost it (RFC 3711 section 3.3.1). It is authenticated, though, and so can be found by trial.
+
+const PER_RANGE = 8;
+/**
+ * In blocks of eight counts. Consecutive packets try consecutive blocks, so the search keeps no state.
+ * Primes, so that searching only every nth packet still reaches every block.
+ */
+const RANGES = [1, 7, 509, 32_749];
+const SEARCHES_PER_SECOND = 100;
+const SAVED_SEARCHES = 50;
+
+/** The counts to try for a packet, from `least` up. */
+export function rolloverCandidates(least: number, sequence: number): Set<number> {
+  // 0 shows a sender that has started again.
+  const candidates = new Set([0]);
+  for (const blocks of RANGES) {
+    for (let i = 0; i < PER_RANGE; i++) candidates.add(least + (sequence % blocks) * PER_RANGE + i);
+  }
+  return candidates;
+}
+
+/** Bounds the work that forged packets can cause. */
+export class SearchBudget {
+  private searches = SAVED_SEARCHES;
+  private lastMs: number | undefined;
+
+  take(nowMs: number): boolean {
+    const earned = (Math.max(0, nowMs - (this.lastMs ?? nowMs)) * SEARCHES_PER_SECOND) / 1000;
+    this.searches = Math.min(SAVED_SEARCHES, this.searches + earned);
+    this.lastMs = nowMs;
+    if (this.searches < 1) return false;
+    this.searches--;
+    return true;
+  }
+}

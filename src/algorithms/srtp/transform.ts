@@ -1,0 +1,33 @@
+import { readUint32, writeUint16, writeUint32 } from '../../wire/bytes.js';
+
+export const MAX_PACKET_BYTES = 65_535;
+/** SRTCP leaves the first header word and the sender's SSRC in the clear (RFC 3711 section 3.4). */
+export const RTCP_CLEAR_BYTES = 8;
+/** The top bit of the word that holds the SRTCP index. */
+export const E_FLAG = 2 ** 31;
+
+/** One suite's cryptography. It keeps no count of packets. `open` gives nothing for a forgery. */
+export interface Transform {
+  /** What protection adds to a packet. */
+  readonly rtpTrailerBytes: number;
+  readonly rtcpTrailerBytes: number;
+  sealRtp(data: Uint8Array, headerBytes: number, index: number): Uint8Array;
+  openRtp(data: Uint8Array, headerBytes: number, index: number): Uint8Array | undefined;
+  sealRtcp(data: Uint8Array, index: number): Uint8Array;
+  openRtcp(data: Uint8Array): Uint8Array | undefined;
+  /** The E flag and the index of a protected packet. */
+  rtcpIndexWord(data: Uint8Array): number;
+}
+
+export function rolloverCount(index: number): number {
+  return Math.floor(index / 0x1_0000);
+}
+
+/** Both suites XOR the SSRC and the 48-bit index into the last ten bytes of the salt. */
+export function writeNonce(nonce: Uint8Array, salt: Uint8Array, ssrc: number, index: number): void {
+  const start = salt.length - 10;
+  nonce.set(salt);
+  writeUint32(nonce, start, readUint32(salt, start) ^ ssrc);
+  writeUint32(nonce, start + 4, readUint32(salt, start + 4) ^ rolloverCount(index));
+  writeUint16(nonce, start + 8, readUint32(salt, start + 6) ^ (index % 0x1_0000));
+}

@@ -1,0 +1,16 @@
+/** A bounded map that keeps at least the `capacity` keys last set, and at most twice as many. */
+export class RecentMap<Key, Value> {
+  private recent = new Map<Key, Value>();
+  private older = new Map<Key, Value>();
+
+  constructor(private readonly capacity: number) {}
+
+  get(key: Key): Value | undefined {
+    return this.recent.get(key) ?? this.older.get(key);
+  }
+
+  set(key: Key, value: Value): void {
+    if (this.recent.set(key, value).size >= this.capacity)
+      [this.older, this.recent] = [this.recent, new Map()];
+  }
+}

@@ -1,0 +1,80 @@
+// The key options of the SRTP elements, and the state that all users of one key must share.
+import { createHash } from 'node:crypto';
+import { open } from 'node:fs/promises';
+import { z } from 'zod';
+import { type MasterKey, parseMasterKey, SUITE_NAMES } from '../algorithms/srtp/master-key.js';
+import { SrtpReceiver } from '../algorithms/srtp/receiver.js';
+import { SrtpSender } from '../algorithms/srtp/sender.js';
+import type { ElementContext } from '../core/context.js';
+import { filePath } from '../core/units.js';
+
+const MAX_KEY_FILE_BYTES = 65_536;
+
+function checkKey(text: string, context: z.RefinementCtx): void {
+  try {
+    parseMasterKey(text);
+  } catch (error) {
+    context.addIssue((error as Error).message);
+  }
+}
+
+export const srtpOptions = z.object({
+  key: z
+    .string()
+    .superRefine(checkKey)
+    .optional()
+    .describe('The master key and salt: base64, `inline:` and base64, or a whole `a=crypto` line'),
+  keyFile: filePath().optional().describe('A file that holds the key in any of those forms, or an SDP file'),
+  suite: z
+    .enum(SUITE_NAMES)
+    .optional()
+    .describe("Unless given, that of the `a=crypto` line, or the first that fits the key's size"),
+});
+
+type SrtpOptions = Readonly<z.output<typeof srtpOptions>>;
+
+async function readKeyFile(path: string): Promise<string> {
+  try {
+    const file = await open(path);
+    const { buffer, bytesRead } = await file
+      .read(Buffer.alloc(MAX_KEY_FILE_BYTES))
+      .finally(() => file.close());
+    return buffer.toString('utf8', 0, bytesRead);
+  } catch (error) {
+    // The path is left out, in case it is a key given to the wrong option.
+    throw new Error(`cannot read keyFile (${(error as NodeJS.ErrnoException).code})`);
+  }
+}
+
+async function loadKey({ key, keyFile, suite }: SrtpOptions): Promise<MasterKey> {
+  if (key !== undefined && keyFile === undefined) return parseMasterKey(key, suite);
+  if (keyFile !== undefined && key === undefined) return parseMasterKey(await readKeyFile(keyFile), suite);
+  throw new Error('give either key or keyFile');
+}
+
+/** One for each key in a pipeline. It outlives an element that restarts, which so reuses no index. */
+class KeyUsers {
+  readonly sender: SrtpSender;
+  private readonly receivers = new Map<string, SrtpReceiver>();
+
+  constructor(readonly master: MasterKey) {
+    this.sender = new SrtpSender(master, (ssrc) =>
+      [...this.receivers.values()].some((each) => each.hasHeard(ssrc)),
+    );
+  }
+
+  receiver(elementId: string): SrtpReceiver {
+    const receiver = this.receivers.get(elementId) ?? new SrtpReceiver(this.master);
+    this.receivers.set(elementId, receiver);
+    return receiver;
+  }
+}
+
+export async function useKey(options: SrtpOptions, context: ElementContext): Promise<KeyUsers> {
+  const master = await loadKey(options);
+  const fingerprint = createHash('sha256').update(master.key).update(master.salt).digest('hex');
+  const users = context.shared(`srtp-key/${fingerprint}`, () => new KeyUsers(master));
+  // The two AES-CM suites have the same keystream.
+  if (users.master.suite !== master.suite) throw new Error('one SRTP key cannot serve two suites');
+  return users;
+}
