@@ -1,0 +1,109 @@
+// CPU per packet and added delay, at 20,000 packets a second.
+import { against, figure, inRounds, median, printTable, spread, type Target } from './figures.js';
+import { bothEnds, chosen, plainC, type Relay, rtpbinReceiving, rtpbinSending, withSrtp } from './relays.js';
+import { BURSTY, type Load, type Rig, type Run, startRig } from './rig.js';
+import type { Settings } from './settings.js';
+
+const WARM_UP_SECONDS = 2;
+
+interface Entry {
+  readonly relay: Relay;
+  /** As ratios to the peer. */
+  readonly cpu?: Target;
+  readonly delay?: Target;
+}
+
+export interface Figures {
+  readonly cpuUs: number[];
+  readonly p99Us: number[];
+  readonly note: string;
+}
+
+/** Flawed runs are left out. If they are half or more, there is no figure. */
+export function figuresOf(runs: readonly Run[]): Figures {
+  const flaws = runs.flatMap(({ flaw }) => flaw ?? []);
+  const sound = 2 * flaws.length < runs.length ? runs.filter(({ flaw }) => !flaw) : [];
+  return {
+    cpuUs: sound.map(({ cpuUs, received }) => cpuUs / received),
+    p99Us: sound.map(({ p99Us }) => p99Us),
+    note: flaws.length > 0 ? `${flaws.length} of ${runs.length} void: ${[...new Set(flaws)].join(', ')}` : '',
+  };
+}
+
+async function measure(
+  relays: readonly Relay[],
+  load: Load,
+  settings: Settings,
+): Promise<Map<Relay, Figures>> {
+  const rigs: Rig[] = [];
+  for (const relay of relays) rigs.push(await startRig(relay));
+  await inRounds(rigs, 1, (rig) => rig.run(load, relayIsOurs(rig) ? WARM_UP_SECONDS : 0.3));
+  const runs = await inRounds(rigs, settings.rounds ?? 5, (rig) => rig.run(load, settings.seconds ?? 1));
+  return new Map([...runs].map(([rig, each]) => [rig.relay, figuresOf(each)]));
+}
+
+/** Only JavaScript has a compiler to warm up. */
+function relayIsOurs(rig: Rig): boolean {
+  return rig.pipelines.length > 0;
+}
+
+function row({ relay, cpu, delay }: Entry, results: ReadonlyMap<Relay, Figures>): string[][] {
+  const own = results.get(relay);
+  if (!own) return [];
+  const ratio = (field: 'cpuUs' | 'p99Us', other: Relay | undefined): number =>
+    median(own[field]) / median((other && results.get(other)?.[field]) ?? []);
+  const cpuCells = [
+    spread(own.cpuUs, 1),
+    against(ratio('cpuUs', relay.peer), cpu),
+    figure(ratio('cpuUs', rtpbinSending), 2),
+  ];
+  const delayCells = relay.isSecondHop
+    ? ['-', '-']
+    : [spread(own.p99Us), against(ratio('p99Us', relay.peer), delay)];
+  return [[relay.name, ...cpuCells, ...delayCells, own.note]];
+}
+
+async function compare(title: string, load: Load, ours: readonly Entry[], settings: Settings): Promise<void> {
+  const entries = [...ours, ...entriesOf([rtpbinSending, rtpbinReceiving, plainC])];
+  const relays = chosen(
+    entries.map(({ relay }) => relay),
+    settings,
+  );
+  const results = await measure(relays, load, settings);
+  printTable(
+    `${title}: median (range), and ratios to the rtpbin with the same job`,
+    ['', 'CPU µs/packet', 'ratio', 'to sending rtpbin', 'p99 delay µs', 'ratio', ''],
+    entries.flatMap((entry) => row(entry, results)),
+  );
+}
+
+function entriesOf(relays: readonly Relay[], targets: Omit<Entry, 'relay'> = {}): Entry[] {
+  return relays.map((relay) => ({ relay, ...targets }));
+}
+
+export function bursty(settings: Settings): Promise<void> {
+  const ours = [
+    ...entriesOf(bothEnds(), { cpu: { atMost: 0.5 }, delay: { atMost: 1 } }),
+    ...entriesOf(bothEnds('node:dgram', { sockets: 'dgram' })),
+    ...entriesOf(bothEnds('SRTP', withSrtp())),
+  ];
+  return compare('20,000 packets/s of 1200 bytes, in bursts of 20', BURSTY, ours, settings);
+}
+
+export function smooth(settings: Settings): Promise<void> {
+  const ours = [
+    ...entriesOf(bothEnds(), { cpu: { atMost: 1 } }),
+    ...entriesOf(bothEnds('1 ms budget', { set: { latencyBudget: '1ms' } }), { cpu: { atMost: 0.4 } }),
+  ];
+  return compare('20,000 packets/s of 1200 bytes, evenly spaced', { ...BURSTY, burst: 1 }, ours, settings);
+}
+
+export function mixed(settings: Settings): Promise<void> {
+  const load = { ...BURSTY, minBytes: 200 };
+  return compare(
+    '20,000 packets/s of 200 to 1200 bytes, in bursts of 20',
+    load,
+    entriesOf(bothEnds()),
+    settings,
+  );
+}

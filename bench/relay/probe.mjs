@@ -1,0 +1,27 @@
+// Loaded into a pipeline's process, to answer the benchmark's questions about it.
+import { monitorEventLoopDelay } from 'node:perf_hooks';
+import { setInterval } from 'node:timers';
+
+const BLOCK_MS = 20;
+const loopDelay = monitorEventLoopDelay({ resolution: 10 });
+
+const ANSWERS = {
+  /** The bytes still in use after a collection. Buffers are freed by the second. */
+  liveBytes() {
+    globalThis.gc();
+    globalThis.gc();
+    const { heapUsed, external } = process.memoryUsage();
+    return heapUsed + external;
+  },
+  peakResidentBytes: () => process.resourceUsage().maxRSS * 1024,
+  /** The longest time between ticks of a 10 ms timer since this was first asked. */
+  longestTickMs: () => (loopDelay.enable(), loopDelay.max / 1e6),
+  keepBlocking() {
+    const cell = new Int32Array(new SharedArrayBuffer(4));
+    setInterval(() => Atomics.wait(cell, 0, 0, BLOCK_MS), BLOCK_MS + 5).unref();
+    return BLOCK_MS;
+  },
+};
+
+process.on('message', (question) => process.send(ANSWERS[question]()));
+process.channel.unref();

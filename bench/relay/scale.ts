@@ -1,0 +1,64 @@
+// What many streams cost.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Figures, figuresOf } from './cpu.js';
+import { against, figure, inRounds, median, printTable, spread } from './figures.js';
+import { bothEnds, chosen, type Relay, sender } from './relays.js';
+import { BURSTY, startRig } from './rig.js';
+import type { Settings } from './settings.js';
+
+const AUDIO = { perSecond: 50, bytes: 172 };
+const AUDIO_STREAMS = [100, 600];
+
+/** One relay at a time: ten thousand idle streams would still be sending reports beside the next. */
+async function cpuWith(relay: Relay, count: number, settings: Settings): Promise<Figures> {
+  const rig = await startRig(relay, count);
+  await rig.run(BURSTY, 4);
+  const runs = await inRounds([rig], settings.rounds ?? 3, () => rig.run(BURSTY, settings.seconds ?? 2));
+  await rig.stop();
+  return figuresOf([...runs.values()].flat());
+}
+
+export async function streams(settings: Settings): Promise<void> {
+  const rows: string[][] = [];
+  for (const relay of chosen(bothEnds(), settings)) {
+    const [few, many] = [await cpuWith(relay, 1000, settings), await cpuWith(relay, 10_000, settings)];
+    const growth = against(median(many.cpuUs) / median(few.cpuUs), { atMost: 2 });
+    rows.push([relay.name, spread(few.cpuUs, 1), spread(many.cpuUs, 1), growth, `${few.note} ${many.note}`]);
+  }
+  const title = 'CPU µs/packet with many streams, at 20,000 packets/s of 1200 bytes in all';
+  printTable(title, ['', '1,000 streams', '10,000 streams', 'ratio', ''], rows);
+}
+
+/** The live bytes of a sender and its receiver, taken while the load is still on. */
+async function liveBytesWith(count: number, seconds: number): Promise<number[]> {
+  const rig = await startRig(sender('', { probed: true }), count);
+  const load = {
+    ...BURSTY,
+    perSecond: count * AUDIO.perSecond,
+    minBytes: AUDIO.bytes,
+    maxBytes: AUDIO.bytes,
+  };
+  const [run, bytes] = await Promise.all([
+    rig.run(load, seconds + 0.5),
+    sleep(seconds * 1000).then(() => Promise.all(rig.pipelines.map(({ ask }) => ask('liveBytes')))),
+  ]);
+  await rig.stop();
+  // The collection itself may cost a few packets, but every stream must have been running.
+  if (run.hasTripped || run.received < 0.95 * run.sent) throw new Error(`with ${count} streams, ${run.flaw}`);
+  return bytes;
+}
+
+export async function memory({ seconds = 12 }: Settings): Promise<void> {
+  const [few, many] = AUDIO_STREAMS;
+  const [before, after] = [await liveBytesWith(few, seconds), await liveBytesWith(many, seconds)];
+  printTable(
+    `Heap and buffers in use after ${seconds} s of audio-rate streams (${AUDIO.perSecond} packets/s each)`,
+    ['', `MB with ${few}`, `MB with ${many}`, 'kB for each added stream'],
+    ['sender', 'receiver'].map((name, end) => [
+      name,
+      figure(before[end] / 1e6, 1),
+      figure(after[end] / 1e6, 1),
+      against((after[end] - before[end]) / (many - few) / 1e3, { atMost: 32 }, 1),
+    ]),
+  );
+}

@@ -1,0 +1,5 @@
+export interface Settings {
+  readonly rounds?: number;
+  readonly seconds?: number;
+  readonly only?: RegExp;
+}
