@@ -1,6 +1,7 @@
 // Builds dist/ and, where there is a C compiler, the socket addon.
 import { rmSync } from 'node:fs';
 import { build } from 'esbuild';
+import { buildPages } from './build-page.js';
 
 rmSync('dist', { recursive: true, force: true });
 await build({
@@ -15,3 +16,4 @@ await build({
   packages: 'external',
   logLevel: 'warning',
 });
+await buildPages();

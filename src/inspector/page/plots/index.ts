@@ -1,0 +1,32 @@
+// A stream's plots, for the inspector's page and the capture report. They need no framework.
+import { Plot } from './plot.js';
+import './plots.css';
+import { type PlotMark, PLOTS, type StreamSeries } from './series.js';
+
+export type { PlotMark, StreamSeries };
+
+const darkness = matchMedia('(prefers-color-scheme: dark)');
+let made = 0;
+
+/** Fills a container with plots of rate, loss, queueing delay and round trip, which share a cursor. */
+export class StreamPlots {
+  private readonly plots: Plot[];
+
+  constructor(container: HTMLElement) {
+    const syncKey = `stream-${made++}`;
+    container.classList.add('plots');
+    this.plots = PLOTS.map((spec) => new Plot(container, spec, syncKey));
+    darkness.addEventListener('change', this.redraw);
+  }
+
+  update(series: StreamSeries, marks: readonly PlotMark[] = []): void {
+    for (const plot of this.plots) plot.update(series, marks);
+  }
+
+  destroy(): void {
+    darkness.removeEventListener('change', this.redraw);
+    for (const plot of this.plots) plot.destroy();
+  }
+
+  private readonly redraw = (): void => this.plots.forEach((plot) => plot.redraw());
+}
