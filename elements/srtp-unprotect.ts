@@ -7,7 +7,8 @@ import { srtpOptions, useKey } from '../src/media/srtp-keys.js';
 
 const WARNINGS: Readonly<Partial<Record<UnprotectRefusal, string>>> = {
   malformed: 'is not SRTP or SRTCP',
-  unauthentic: 'failed SRTP authentication; check that both ends have the same key and suite',
+  unauthentic:
+    'failed SRTP authentication; if that goes on, check that both ends have the same key and suite',
   'index-reused':
     'repeats an SRTP index: either it is replayed, or its sender restarted with the same key and SSRC and needs a new key',
 };

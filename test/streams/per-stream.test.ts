@@ -1,0 +1,31 @@
+import { expect, it } from 'vitest';
+import { PerStream } from '../../src/media/per-stream.js';
+import { makeStream } from '../../src/media/standalone-stream.js';
+import { parseAddress } from '../../src/wire/address.js';
+
+function statesOf(sources) {
+  const states = new PerStream((stream) => stream.source.text);
+  const streams = sources.map((source) => makeStream({ ssrc: 7, source: parseAddress(source) }));
+  for (const stream of streams) states.of(stream);
+  return { states, streams, sentBy: (peer) => states.sentBy(parseAddress(peer), 7) };
+}
+
+it.each([0, 1000])(
+  'pairs RTCP with a stream by host, then port, then age, among %i others with its SSRC',
+  (others) => {
+    const crowd = Array.from({ length: others }, (_, i) => `10.0.0.9:${2 * i + 2}`);
+    const { sentBy } = statesOf([...crowd, '10.0.0.1:5000', '10.0.0.1:6000', '10.0.0.2:5000']);
+    expect(
+      ['10.0.0.1:5000', '10.0.0.1:5001', '10.0.0.1:40000', '10.0.0.2:6000', '10.0.0.3:5000'].map(sentBy),
+    ).toEqual([...['10.0.0.1:5000', '10.0.0.1:5000', '10.0.0.1:6000', '10.0.0.2:5000', undefined]]);
+  },
+);
+
+it('forgets streams that end, and keeps nothing for a packet that outlived its stream', () => {
+  const { states, streams, sentBy } = statesOf(Array.from({ length: 40 }, (_, i) => `10.0.0.1:${2 * i + 2}`));
+  for (const stream of streams.slice(1)) stream.end();
+  expect(sentBy('10.0.0.1:80')).toBe('10.0.0.1:2');
+  streams[0].end();
+  states.of(streams[0]);
+  expect([states.size, sentBy('10.0.0.1:2')]).toEqual([0, undefined]);
+});
