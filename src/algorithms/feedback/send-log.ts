@@ -1,5 +1,5 @@
 // Joins one stream's report blocks with what was really sent, into at most one result for each packet.
-import { Ecn } from '../../wire/ecn.js';
+import type { Ecn } from '../../wire/ecn.js';
 import { isReceived, metricEcn, metricOffsetMs } from '../../wire/rtcp/ccfb.js';
 import type { CcfbBlock } from '../../wire/rtcp/types.js';
 import { extendSequence } from '../../wire/serial.js';

@@ -1,0 +1,311 @@
+import { describe, expect, it } from 'vitest';
+import { receiverReports } from '../../elements/receiver-reports.js';
+import { makeStream } from '../../src/media/standalone-stream.js';
+import { testElement } from '../../src/testing/index.js';
+import { at, packetsOf, play, pushRtcp, range, totalBytes } from '../feedback/support.js';
+import { gapsMs, mean, sdes, shapes, sr } from './support.js';
+
+const from = (ssrc, source = '10.0.0.1:5000') =>
+  makeStream({ ssrc, source: at(source), destination: at('10.0.0.9:5004'), clockRate: 8000 });
+const start = (options = {}) => testElement(receiverReports, options, { seed: 1 });
+const blocksOf = (datagrams) => packetsOf(datagrams, 'rr').flatMap(({ reports }) => reports);
+const ccfb = (count = 2): any => {
+  const blocks = [{ ssrc: 1, beginSequence: 0, metrics: new Uint16Array(count) }];
+  return { type: 'ccfb', ssrc: 77, blocks, reportTimestamp: 0, dialect: 'count' };
+};
+const pushFeedback = (t, message = ccfb()) => pushRtcp(t, 'feedback', [message], undefined, '10.0.0.1:5000');
+
+/** By address, the highest sequence number in each block of the next reports. */
+async function told(t) {
+  t.pull('out');
+  await t.advance(6200);
+  const seen = {};
+  for (const datagram of t.pull('out')) {
+    const numbers = blocksOf([datagram]).map(({ highestSequence }) => highestSequence);
+    seen[datagram.to.text] = [...new Set([...(seen[datagram.to.text] ?? []), ...numbers])];
+  }
+  return seen;
+}
+
+describe('receiver reports', () => {
+  it('reports loss, the last SR and the time since, and shows the figures', async () => {
+    const t = await start();
+    await play(t, from(0xffff_fff0), [65_534, 65_535, 1]);
+    pushRtcp(t, 'rtcp', [sr(0xffff_fff0), sdes(0xffff_fff0, 'alice')], '10.0.0.1:5000');
+    await t.advance(3100);
+    const [first] = t.pull('out');
+    const delaySinceLastSr = Math.floor((first.timeMs - 60) * 65.536);
+    expect(blocksOf([first])).toEqual([
+      {
+        ssrc: 0xffff_fff0,
+        fractionLost: 64,
+        cumulativeLost: 1,
+        highestSequence: 65_537,
+        jitter: 0,
+        lastSr: 0x5678_8000,
+        delaySinceLastSr,
+      },
+    ]);
+    expect(t.pipeline.streams()).toMatchObject([{ cname: 'alice', lossFraction: 0.25, jitterMs: 0 }]);
+  });
+
+  it('keeps reporting on a silent stream about every 5 s, until the stream ends', async () => {
+    const [t, stream] = [await start(), from(1)];
+    await play(t, stream, range(0, 200), { gapMs: 0 });
+    await t.advance(1_000_000);
+    const sent = t.pull('out');
+    expect(new Set(shapes(sent))).toEqual(new Set(['rr,sdes']));
+    expect(blocksOf(sent).at(-1)).toMatchObject({ highestSequence: 199, lastSr: 0, delaySinceLastSr: 0 });
+    expect(mean(gapsMs(sent))).toBeCloseTo(5000, -2.7);
+    stream.end();
+    expect(await told(t)).toEqual({});
+  });
+
+  it('uses the reduced minimum when asked', async () => {
+    const t = await start({ reducedMinimum: true });
+    // 900 bytes with headers, 100 times a second: 720 kbit/s.
+    await play(t, from(1), range(0, 4000), { gapMs: 10, bytes: 872 });
+    expect(mean(gapsMs(t.pull('out')))).toBeCloseTo(500, -2);
+  });
+
+  it('keeps regular reports within half and one and a half of trr-int', async () => {
+    const t = await start({ trrInterval: '1s' });
+    await play(t, from(1), range(0, 1000), { gapMs: 100 });
+    const gaps = gapsMs(t.pull('out'));
+    expect(gaps.filter((ms) => ms < 500 || ms > 1500)).toEqual([]);
+    expect(mean(gaps)).toBeCloseTo(1000, -2.3);
+  });
+
+  it('reports every one of 3,000 streams in each interval, within the MTU, lossy ones first', async () => {
+    const t = await start();
+    const lossy = { 2999: [0, 9], 1500: [0, 2] };
+    for (const ssrc of range(0, 3000)) await play(t, from(ssrc), lossy[ssrc] ?? [0, 1], { gapMs: 0 });
+    await t.advance(3100);
+    const sent = t.pull('out');
+    const ssrcs = blocksOf(sent).map(({ ssrc }) => ssrc);
+    expect([ssrcs.slice(0, 2), new Set(ssrcs).size]).toEqual([[2999, 1500], 3000]);
+    expect(Math.max(...sent.map(({ data }) => data.length))).toBeLessThanOrEqual(1200);
+    expect(shapes(sent)[0]).toBe('rr,rr,sdes');
+  });
+
+  it('takes streams in turn when it cannot afford a block for each, though one is always lossy', async () => {
+    const t = await start();
+    const streams = range(0, 10).map((ssrc) => from(ssrc));
+    for (const i of range(0, 20)) {
+      for (const stream of streams)
+        await play(t, stream, [stream.ssrc === 7 ? 2 * i : i], { gapMs: 500, bytes: 20 });
+    }
+    const ssrcs = blocksOf(t.pull('out')).map(({ ssrc }) => ssrc);
+    expect(new Set(ssrcs).size).toBe(10);
+    expect(ssrcs.filter((ssrc) => ssrc === 7).length).toBeGreaterThan(ssrcs.length / 10);
+  });
+
+  it('adds XR ECN summaries, and sends ECN feedback on the first mark, on CE and on loss', async () => {
+    const [t, stream] = [await start({ ecnReports: true }), from(1)];
+    const early: any[] = [];
+    for (const [sequence, ecn] of [
+      [0, 0],
+      [1, 2],
+      [2, 2],
+      [3, 3],
+      [3, 1],
+      [6, 0],
+    ]) {
+      await play(t, stream, [sequence], { ecn, gapMs: 150 });
+      early.push(packetsOf(t.pull('out'), 'ecn')[0]?.highestSequence);
+    }
+    expect(early).toEqual([undefined, 1, undefined, 3, undefined, 6]);
+    await t.advance(2200);
+    const sent = t.pull('out');
+    expect(shapes(sent)).toEqual(['rr,sdes,xr']);
+    expect(packetsOf(sent, 'xr')[0].blocks[0].summaries).toEqual([
+      { mediaSsrc: 1, counts: { ect0: 2, ect1: 1, ce: 1, notEct: 2, lost: 2, duplicates: 1 } },
+    ]);
+  });
+
+  it('takes another SSRC when a stream has its own, and says BYE to the old one', async () => {
+    const t = await start();
+    await play(t, from(1), range(0, 160));
+    const { ssrc } = packetsOf(t.pull('out'), 'rr')[0];
+    await play(t, from(ssrc), [1]);
+    expect(packetsOf(t.pull('out'), 'bye')).toEqual([{ type: 'bye', ssrcs: [ssrc] }]);
+    await t.advance(6200);
+    expect(packetsOf(t.pull('out'), 'rr')[0].ssrc).not.toBe(ssrc);
+    expect(t.events('ssrc.collision')).toMatchObject([{ ssrc }]);
+  });
+
+  it('says BYE when it stops, but only to peers that it has spoken to', async () => {
+    const t = await start();
+    await play(t, from(1), range(0, 160));
+    await play(t, from(2, '10.0.0.2:5000'), range(0, 5));
+    t.pull('out');
+    await t.stop();
+    const sent = t.pull('out');
+    expect([shapes(sent), sent[0].to?.text]).toEqual([['rr,sdes,bye'], '10.0.0.1:5000']);
+  });
+});
+
+describe("a receiver's peers", () => {
+  it.each([
+    [true, '10.0.0.1:5000', '10.0.0.9:5004'],
+    [false, '10.0.0.1:5001', undefined],
+  ])('with mux %s, are answered at %s until their RTCP shows where', async (mux, to, local) => {
+    const t = await start({ mux });
+    await play(t, from(1), range(0, 160));
+    expect(t.pull('out').map((d) => [d.to?.text, d.from?.text])).toEqual([[to, local]]);
+    pushRtcp(t, 'rtcp', [sr(1)], '10.0.0.1:41234', '10.0.0.9:5005');
+    pushFeedback(t);
+    expect(t.pull('out').map((d) => [d.to?.text, d.from?.text])).toEqual([
+      ['10.0.0.1:41234', '10.0.0.9:5005'],
+    ]);
+  });
+
+  it('cannot be redirected from another host', async () => {
+    const t = await start();
+    await play(t, from(1), range(0, 10));
+    pushRtcp(t, 'rtcp', [sr(1), { type: 'bye', ssrcs: [1] }], '10.6.6.6:5000');
+    expect(await told(t)).toEqual({ '10.0.0.1:5000': [9] });
+    expect(packetsOf(t.pull('forward'), 'bye')).toEqual([]);
+  });
+
+  it('are told apart by port when two on one host use one SSRC, even with SRs ahead of the media', async () => {
+    const t = await start({ mux: false });
+    for (const port of [5001, 6001]) pushRtcp(t, 'rtcp', [sr(1)], `10.0.0.1:${port}`);
+    await play(t, from(1, '10.0.0.1:5000'), range(0, 5));
+    await play(t, from(1, '10.0.0.1:6000'), range(70, 75));
+    for (const port of [6001, 5001]) pushRtcp(t, 'rtcp', [sr(1)], `10.0.0.1:${port}`);
+    expect(await told(t)).toEqual({ '10.0.0.1:5001': [4], '10.0.0.1:6001': [74] });
+  });
+
+  it('are told apart by RTP timestamp when their RTCP ports say nothing', async () => {
+    const t = await start({ mux: false });
+    await play(t, from(1, '10.0.0.1:5000'), range(0, 5), { timestamp: 1000 });
+    await play(t, from(1, '10.0.0.1:6000'), range(70, 75), { timestamp: 9_000_000 });
+    pushRtcp(t, 'rtcp', [sr(1, { rtpTimestamp: 9_000_100 })], '10.0.0.1:40000');
+    pushRtcp(t, 'rtcp', [sr(1, { rtpTimestamp: 1100 })], '10.0.0.1:41000');
+    expect(await told(t)).toEqual({ '10.0.0.1:41000': [4], '10.0.0.1:40000': [74] });
+  });
+
+  it('hear only of the new stream when a NAT rebinds their RTP port alone', async () => {
+    const t = await start({ mux: false });
+    await play(t, from(1, '10.0.0.1:5000'), range(0, 10));
+    pushRtcp(t, 'rtcp', [sr(1)], '10.0.0.1:5001');
+    await play(t, from(1, '10.0.0.1:7000'), range(10, 60));
+    pushRtcp(t, 'rtcp', [sr(1)], '10.0.0.1:5001');
+    expect(await told(t)).toEqual({ '10.0.0.1:5001': [59] });
+  });
+
+  it('are followed when a NAT rebinds their RTCP port alone', async () => {
+    const [t, stream] = [await start({ mux: false }), from(1)];
+    for (const [i, port] of [5001, 7001, 7001].entries()) {
+      await play(t, stream, range(i * 50, i * 50 + 50), { gapMs: 100 });
+      pushRtcp(t, 'rtcp', [sr(1)], `10.0.0.1:${port}`);
+    }
+    expect(await told(t)).toEqual({ '10.0.0.1:7001': [149] });
+  });
+
+  it('get an answer within half a second when they send only SRs', async () => {
+    const t = await start();
+    for (const packets of [[sr(1), sdes(1, '0123456789abcdef')], [sr(1)]]) {
+      pushRtcp(t, 'rtcp', packets, '10.0.0.1:5001', '10.0.0.9:5005');
+      await t.advance(500);
+      const sent = t.pull('out');
+      expect(sent).toMatchObject([{ to: { text: '10.0.0.1:5001' }, from: { text: '10.0.0.9:5005' } }]);
+      expect(shapes(sent)).toEqual([packets.length === 2 ? 'rr,sdes' : 'rr']);
+      await t.advance(4500);
+    }
+  });
+
+  it('are still answered during a flood of SRs from other addresses, which gains nothing', async () => {
+    const t = await start();
+    const got = range(0, 3000).map((i) => pushRtcp(t, 'rtcp', [sr(i)], `10.1.${i >> 8}.${i & 255}:9`));
+    got.push(pushRtcp(t, 'rtcp', [sr(1)], '10.0.0.1:5001'));
+    await t.advance(60_000);
+    const sent = t.pull('out');
+    expect(sent.filter(({ to }) => to?.text === '10.0.0.1:5001').length).toBe(1);
+    expect(totalBytes(sent)).toBeLessThanOrEqual(totalBytes(got) / 2);
+  });
+
+  it('never get more than half the bytes they sent, whatever the options and the feedback', async () => {
+    const t = await start({ reducedSize: false, ecnReports: true, trrInterval: '10ms' });
+    const [got, streams] = [[] as any[], range(0, 5).map((ssrc) => from(ssrc))];
+    for (const i of range(0, 300)) {
+      got.push(...(await play(t, streams[i % 5], [i * 500], { bytes: 12, ecn: 3 })));
+      pushFeedback(t, ccfb(400));
+    }
+    await t.advance(60_000);
+    await t.stop();
+    const bytes = totalBytes(t.pull('out'));
+    expect([bytes > 0, bytes <= totalBytes(got) / 2]).toEqual([true, true]);
+    expect(t.drops()['reply-budget']).toBeGreaterThanOrEqual(300);
+  });
+
+  it('get reports well within the RTCP timeout for 15 bytes of audio every 400 ms', async () => {
+    const t = await start();
+    await play(t, from(1), range(0, 300), { gapMs: 400, bytes: 15 });
+    expect(Math.max(...gapsMs(t.pull('out').filter((d) => blocksOf([d]).length === 1)))).toBeLessThan(6200);
+  });
+});
+
+describe('what a receiver passes on', () => {
+  it('sends feedback under its own SSRC, alone or in a compound', async () => {
+    for (const reducedSize of [true, false]) {
+      const t = await start({ reducedSize });
+      await play(t, from(1), range(0, 160));
+      const { ssrc } = packetsOf(t.pull('out'), 'rr')[0];
+      pushFeedback(t);
+      const sent = t.pull('out');
+      expect(shapes(sent)).toEqual([reducedSize ? 'ccfb' : 'rr,sdes,ccfb']);
+      expect([packetsOf(sent, 'ccfb')[0].ssrc, blocksOf(sent).length]).toEqual([ssrc, reducedSize ? 0 : 1]);
+    }
+  });
+
+  it('sends one early packet, holds the next for its slot, and discards what would be too late', async () => {
+    // Two members and 80-byte packets: T_rr averages 200 ms at the first bandwidth, and 2 s at the second.
+    for (const [rtcpBandwidth, later] of [
+      ['6400bit/s', ['ccfb,ccfb']],
+      ['640bit/s', []],
+    ] as const) {
+      const t = await start({ rtcpBandwidth });
+      await play(t, from(1), range(0, 10), { gapMs: 0 });
+      for (let i = 0; i < 3; i++) pushFeedback(t);
+      await t.advance(160);
+      expect(shapes(t.pull('out'))).toEqual(['ccfb']);
+      await t.advance(340);
+      expect([shapes(t.pull('out')), t.drops()]).toEqual([
+        later,
+        later.length ? {} : { 'rtcp-bandwidth': 2 },
+      ]);
+    }
+  });
+
+  it("gives the player SRs and the encoder's BYE, and nothing else", async () => {
+    const t = await start();
+    const push = (...packets) => pushRtcp(t, 'rtcp', packets, '10.0.0.1:5000');
+    const rr = { type: 'rr', ssrc: 1, reports: [] };
+    const first = push(sr(1), sdes(1, 'a'));
+    await play(t, from(1), range(0, 10));
+    push(rr, sdes(1, 'a'), { type: 'pli', ssrc: 1, mediaSsrc: 2 });
+    push(rr, { type: 'bye', ssrcs: [99] });
+    push(rr, { type: 'bye', ssrcs: [1], reason: 'done' });
+    const forwarded = t.pull('forward');
+    expect([forwarded[0].data, shapes(forwarded)]).toEqual([first.data, ['sr,sdes', 'rr,bye']]);
+    expect(packetsOf(forwarded, 'bye')).toEqual([{ type: 'bye', ssrcs: [1], reason: 'done' }]);
+    expect(await told(t)).toEqual({});
+  });
+
+  it("relays the player's PLI, FIR and NACK to the right peer, and drops its RRs", async () => {
+    const t = await start();
+    await play(t, from(1), range(0, 5));
+    await play(t, from(2, '10.0.0.2:5000'), range(0, 5));
+    pushRtcp(t, 'player', [
+      { type: 'rr', ssrc: 5, reports: [] },
+      { type: 'pli', ssrc: 5, mediaSsrc: 2 },
+      { type: 'fir', ssrc: 5, requests: [{ ssrc: 1, sequence: 1 }] },
+      { type: 'nack', ssrc: 5, mediaSsrc: 1, sequences: [3] },
+    ]);
+    const sent = t.pull('out');
+    expect(shapes(sent)).toEqual(['pli', 'fir', 'nack']);
+    expect(sent.map(({ to }) => to?.host)).toEqual(['10.0.0.2', '10.0.0.1', '10.0.0.1']);
+  });
+});
