@@ -16,7 +16,8 @@ describe('the round trip', () => {
   it('is smoothed by 0.8 and 0.2', () => {
     const trip = new RoundTrip();
     trip.senderReportSent(7, 1000);
-    expect([sample(trip, 1600, 7, 500), sample(trip, 2200, 7, 1000)]).toEqual([100, 200]);
+    trip.senderReportSent(8, 1700);
+    expect([sample(trip, 1600, 7, 500), sample(trip, 2200, 8, 300)]).toEqual([100, 200]);
     expect(trip.smoothedMs).toBe(120);
   });
 
@@ -30,6 +31,16 @@ describe('the round trip', () => {
       undefined,
     ]);
     expect(sample(trip, 1499.5, 7, 500)).toBe(0);
+  });
+
+  it('counts one slow SR once, however many reports repeat it', () => {
+    const trip = new RoundTrip();
+    const samples = [100, 1500, 1500].flatMap((rttMs, index) => {
+      const [lsr, sentMs] = [index + 1, 5000 * index];
+      trip.senderReportSent(lsr, sentMs);
+      return [500, 1000, 2000].map((heldMs) => sample(trip, sentMs + rttMs + heldMs, lsr, heldMs));
+    });
+    expect(samples).toEqual([100, undefined, undefined, 1500, 100, 100, 1500, 1500, 1500]);
   });
 
   it('leaves the equations whole at zero', async () => {

@@ -70,7 +70,7 @@ export class Congestion {
     const figures = compareWithTcp(this.settings.equation, {
       // A sender that has just slowed down is judged by its new rate.
       sentBitsPerSecond: Math.min(bitsPerSecond(window), bitsPerSecond(this.spans[0])),
-      lossFraction: window.lossMs / window.durationMs,
+      lossFraction: Math.max(0, window.lossMs / window.durationMs),
       rttMs: variables.trMs,
       packetBytes: variables.sBytes,
     });

@@ -50,8 +50,8 @@ export class IntervalMerger {
     this.clear();
     return {
       durationMs: total.durationMs,
-      lossFraction: total.lost / total.packets,
-      congestionFraction: total.congested / total.packets,
+      lossFraction: Math.max(0, total.lost / total.packets),
+      congestionFraction: Math.max(0, total.congested / total.packets),
       sentBitsPerSecond: (8000 * total.sentBytes) / total.durationMs,
       rttMs: total.rttSamples > 0 ? total.rttSumMs / total.rttSamples : undefined,
     };

@@ -55,7 +55,7 @@ export class PathBreaker<Name extends StreamName = StreamName> {
   sent(flow: Flow<Name>, packet: SentPacket, bytes: number, timeMs: number): void {
     const frameIntervalMs = flow.meter.framing.lastIntervalMs;
     flow.meter.sent(packet, bytes, timeMs);
-    if (this.settings.response === 'off' || this.responder.timeout) return;
+    if (this.settings.response === 'off' || flow.hold) return;
     const finding = this.rtcpTimeout.sent(timeMs, frameIntervalMs);
     if (finding) this.act(flow, [finding], timeMs);
   }

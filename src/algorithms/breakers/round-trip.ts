@@ -9,6 +9,9 @@ const LEAST_PLAUSIBLE_MS = -100;
 export class RoundTrip {
   latestMs: number | undefined;
   smoothedMs: number | undefined;
+  private latestLsr = 0;
+  /** The last sample that rested on an earlier SR than the latest does. */
+  private earlierMs: number | undefined;
   private sent: { readonly lsr: number; readonly timeMs: number }[] = [];
 
   /** @param lsr The middle 32 bits of the SR's NTP time. */
@@ -29,8 +32,21 @@ export class RoundTrip {
     this.sent.splice(0, at);
     if (elapsedMs < LEAST_PLAUSIBLE_MS) return undefined;
     const rttMs = Math.max(0, elapsedMs);
+    const sampleMs = this.confirm(rttMs, block.lastSr);
+    if (sampleMs !== undefined) this.smoothedMs = 0.8 * (this.smoothedMs ?? sampleMs) + 0.2 * sampleMs;
+    return sampleMs;
+  }
+
+  /**
+   * Fast reports all repeat the delay that one SR met, which would make a lasting fault of one blip.
+   * So a repeat counts only as far as the SR before bears it out.
+   */
+  private confirm(rttMs: number, lsr: number): number | undefined {
+    const repeats = lsr === this.latestLsr;
+    if (!repeats) this.earlierMs = this.latestMs;
+    this.latestLsr = lsr;
     this.latestMs = rttMs;
-    this.smoothedMs = 0.8 * (this.smoothedMs ?? rttMs) + 0.2 * rttMs;
-    return rttMs;
+    if (!repeats) return rttMs;
+    return this.earlierMs === undefined ? undefined : Math.min(rttMs, this.earlierMs);
   }
 }

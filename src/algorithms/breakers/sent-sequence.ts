@@ -21,7 +21,9 @@ export type Coverage =
       /** Sequence numbers since the last report, and how many of them were really sent. */
       readonly expected: number;
       readonly sent: number;
-      /** The share of those sent that the network lost. */
+      /** The share of the expected that is missing. Below 0 when packets reported lost have come late. */
+      readonly lossFraction: number;
+      /** The same for the packets that were sent. */
       readonly networkLossFraction: number;
     };
 
@@ -121,8 +123,11 @@ export class SentSequence {
     // unlike the fraction, spans the same packets even when a report has been lost.
     const lost = block.cumulativeLost - (last?.cumulativeLost ?? 0);
     const corrected = skipped > 0 ? Math.max(0, lost - skipped) / sent : 1;
-    const networkLossFraction = Math.min(block.fractionLost / 256, corrected);
-    return { kind: 'progress', first: last === undefined, expected, sent, networkLossFraction };
+    // The fraction cannot go below zero, so with fast reports every reordered packet would stay lost.
+    const cameLate = block.fractionLost === 0 && lost < 0 && -lost <= MAX_MISORDER ? -lost : 0;
+    const lossFraction = block.fractionLost / 256 - cameLate / expected;
+    const networkLossFraction = Math.min(lossFraction, corrected);
+    return { kind: 'progress', first: last === undefined, expected, sent, lossFraction, networkLossFraction };
   }
 }
 

@@ -92,7 +92,7 @@ export class StreamMeter {
       sentPackets: activity.packets - start.packets,
       sentBytes: activity.bytes - start.bytes,
       rttMs: this.roundTrip.read(block, timeMs),
-      ...this.readLoss(coverage, block),
+      ...this.readLoss(coverage),
     };
   }
 
@@ -103,17 +103,16 @@ export class StreamMeter {
 
   private readLoss(
     coverage: Coverage,
-    block: ReportBlock,
   ): Pick<ReportInterval, 'first' | 'packets' | 'lossFraction' | 'congestionFraction'> {
     const marks = this.ce.take();
     if (coverage.kind !== 'progress')
       return { first: false, packets: 0, lossFraction: 0, congestionFraction: 0 };
-    this.networkLossFraction = coverage.networkLossFraction;
+    this.networkLossFraction = Math.max(0, coverage.networkLossFraction);
     const markedFraction = this.settings.ceAsLoss ? marks / coverage.sent : 0;
     return {
       first: coverage.first,
       packets: coverage.expected,
-      lossFraction: block.fractionLost / 256,
+      lossFraction: coverage.lossFraction,
       congestionFraction: Math.min(1, coverage.networkLossFraction + markedFraction),
     };
   }

@@ -12,6 +12,7 @@ import type { RtpStream } from '../stream.js';
 
 /** Paths whose streams have all ended, kept for their trips. Past this the oldest is forgotten. */
 const MAX_HELD_EMPTY_PATHS = 1000;
+const MAX_EARLY_REPORTS = 1000;
 
 export interface Path {
   readonly key: string;
@@ -46,6 +47,7 @@ export class Paths {
   /** Those that this pipeline sends on have no addresses: all the RTCP that comes is theirs. */
   private readonly own = new Set<Path>();
   private readonly empty = new Set<Path>();
+  private readonly earlyReports = new Map<number, { readonly lsr: number; readonly timeMs: number }>();
 
   constructor(
     private readonly settings: BreakerSettings,
@@ -87,9 +89,10 @@ export class Paths {
   sentRtcp({ packets, from, timeMs }: RtcpDatagram): void {
     for (const packet of packets) {
       if (packet.type !== 'sr') continue;
-      this.streams
-        .sentBy(from, packet.ssrc)
-        ?.flow.meter.roundTrip.senderReportSent(compactNtp(packet.ntp), timeMs);
+      const lsr = compactNtp(packet.ntp);
+      const guarded = this.streams.sentBy(from, packet.ssrc);
+      if (guarded) guarded.flow.meter.roundTrip.senderReportSent(lsr, timeMs);
+      else this.keepEarlyReport(packet.ssrc, lsr, timeMs);
     }
   }
 
@@ -106,7 +109,16 @@ export class Paths {
     const path = this.byKey.get(stream.path) ?? this.open(stream);
     this.empty.delete(path);
     this.onNewStream();
-    return { path, flow: path.breaker.add(stream) };
+    const flow = path.breaker.add(stream);
+    const early = this.earlyReports.get(stream.ssrc);
+    if (early) flow.meter.roundTrip.senderReportSent(early.lsr, early.timeMs);
+    return { path, flow };
+  }
+
+  /** ffmpeg, for one, sends an SR before its first packet. */
+  private keepEarlyReport(ssrc: number, lsr: number, timeMs: number): void {
+    if (this.earlyReports.size >= MAX_EARLY_REPORTS) this.earlyReports.clear();
+    this.earlyReports.set(ssrc, { lsr, timeMs });
   }
 
   private open(stream: RtpStream): Path {

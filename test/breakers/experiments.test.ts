@@ -1,0 +1,51 @@
+// A sample of what bench/paper.ts and bench/calls.ts run in full.
+import { describe, expect, it } from 'vitest';
+import { failingCall } from '../../bench/calls/failing.js';
+import { healthyCall } from '../../bench/calls/healthy.js';
+import { simulate } from '../../bench/calls/simulate.js';
+import { CONGESTION_ONLY, DEFAULT_RULES, FIGURE_1, twoFlows } from '../../bench/paper/cells.js';
+import { run } from '../../bench/paper/run.js';
+
+async function anyStopped(rules, percent, buffer) {
+  const cell = twoFlows(rules, percent, buffer);
+  const outcomes = [
+    await run({ cell, equation: 'simplified', seed: 1 }),
+    await run({ cell, equation: 'simplified', seed: 2 }),
+  ];
+  return outcomes.map(({ stopped }) => stopped.includes(true));
+}
+
+describe("the paper's findings", () => {
+  it('with a small buffer only the usability rule stops a flow', async () => {
+    expect(await anyStopped(CONGESTION_ONLY, 75, '70ms')).toEqual([false, false]);
+    expect(await anyStopped(FIGURE_1, 75, '70ms')).toEqual([true, true]);
+    expect(await anyStopped(DEFAULT_RULES, 75, '70ms')).toEqual([true, true]);
+  });
+
+  it('with a bloated buffer the congestion rule stops one', async () => {
+    expect(await anyStopped(CONGESTION_ONLY, 75, '2s')).toEqual([true, true]);
+  });
+
+  it('with capacity to spare nothing trips', async () => {
+    expect(await anyStopped(FIGURE_1, 150, '70ms')).toEqual([false, false]);
+  });
+});
+
+describe('seeded calls', () => {
+  it('never trip while they are healthy', async () => {
+    for (let seed = 1; seed <= 6; seed++) {
+      const { trip, packets } = await simulate(healthyCall(seed));
+      expect({ seed, trip }).toEqual({ seed, trip: undefined });
+      expect(packets).toBeGreaterThan(1000);
+    }
+  });
+
+  it('trip in time when the path dies or overloads', async () => {
+    for (let seed = 1; seed <= 10; seed++) {
+      const call = failingCall(seed);
+      const { trip } = await simulate(call);
+      expect(trip?.timeMs, `seed ${seed}`).toBeGreaterThan(call.failsAtMs);
+      expect(trip?.timeMs, `seed ${seed}`).toBeLessThanOrEqual(call.failsAtMs + call.allowedMs);
+    }
+  });
+});
