@@ -1,14 +1,11 @@
 // Grouping by delay correlation. Flows in one queue see one delay curve, shifted by their path lag.
 import { candidatePairs } from './candidates.js';
 import { BIN_MS } from './delay-curve.js';
+import { compare } from './likeness.js';
 import type { QueueProbe } from './queue-probe.js';
-import { differenceMs, type Shape } from './shape.js';
+import type { Shape } from './shape.js';
 import { Effort, type Work } from './work.js';
 
-/** Shapes that differ by less than this share of their size match. Unrelated ones differ by about 0.7. */
-const JOIN_BELOW = 0.33;
-/** Flows part when they differ by this much beyond their noise. In between, things stay as they are. */
-const PART_ABOVE = 0.4;
 /** A match must last this long, for two queues can move alike by chance. */
 const CONFIRM_MS = 1400;
 /** A flow that parts from its cluster's leader is compared with the leaders of this many parts at most. */
@@ -69,7 +66,7 @@ export class CorrelationGrouper<Flow extends Probed> {
     this.clusters = clusters.filter((cluster) => !cluster.mergedInto);
     return this.clusters
       .map(({ members }) => members)
-      .filter((members) => members.length > 1 || members[0].probe.bottlenecked);
+      .filter((members) => members.some(({ probe }) => probe.bottlenecked));
   }
 
   /** Checks each member against the leader, and adds the parts that result to `clusters`. */
@@ -87,16 +84,12 @@ export class CorrelationGrouper<Flow extends Probed> {
   }
 
   private staysWith(flow: Flow, leader: Flow): boolean {
-    const [a, b] = [shapeOf(flow), shapeOf(leader)];
-    const apartMs = differenceMs(a, b, this.maxLagBins);
-    const sizeMs = a.swingMs + b.swingMs;
-    if (apartMs < JOIN_BELOW * sizeMs) {
+    const likeness = compare(shapeOf(flow), shapeOf(leader), this.maxLagBins);
+    if (likeness === 'same') {
       flow.probe.corroborate();
       leader.probe.corroborate();
     }
-    const noise = a.noiseMs ** 2 + b.noiseMs ** 2;
-    // With too little overlap the difference is NaN, and that is no reason to part.
-    return !(apartMs ** 2 - noise > (PART_ABOVE * sizeMs) ** 2);
+    return likeness !== 'different';
   }
 
   private *merge(clusters: readonly Cluster<Flow>[], nowMs: number): Work {
@@ -118,19 +111,13 @@ export class CorrelationGrouper<Flow extends Probed> {
   private court(a: Cluster<Flow>, b: Cluster<Flow>, nowMs: number): void {
     const ripe = nowMs - Math.max(a.matchedSinceMs, b.matchedSinceMs) >= CONFIRM_MS;
     if (a === b || b.members.length === 0 || (!ripe && a.suitor && b.suitor)) return;
-    if (!this.match(shapeOf(a.members[0]), shapeOf(b.members[0]))) return;
+    if (compare(shapeOf(a.members[0]), shapeOf(b.members[0]), this.maxLagBins) !== 'same') return;
     [a.suitor, b.suitor] = [b, a];
     for (const cluster of [a, b]) cluster.matchedSinceMs = Math.min(cluster.matchedSinceMs, nowMs);
     if (!ripe) return;
     const [larger, smaller] = a.members.length >= b.members.length ? [a, b] : [b, a];
     for (const flow of smaller.members) larger.members.push(flow);
     smaller.mergedInto = larger;
-  }
-
-  private match(a: Shape, b: Shape): boolean {
-    const limitMs = JOIN_BELOW * (a.swingMs + b.swingMs);
-    // Shapes differ by at least as much as their sizes do.
-    return Math.abs(a.swingMs - b.swingMs) < limitMs && differenceMs(a, b, this.maxLagBins) < limitMs;
   }
 }
 

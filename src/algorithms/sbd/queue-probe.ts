@@ -2,7 +2,7 @@
 import { DelayCurve, WINDOW_BINS } from './delay-curve.js';
 import { Shape } from './shape.js';
 
-/** A queue stands if the delay is this far above the base for half the window, and lasts down to half of both. */
+/** A queue stands if the delay is this far above the base for half the window, and lasts down to a quarter. */
 const STANDING_MS = 2.5;
 /** The base may rise at 200 ppm, to follow clock drift. */
 const DRIFT = 200e-6;
@@ -35,9 +35,9 @@ export class QueueProbe {
     if (delayMs !== undefined) this.curve.add(timeMs, delayMs);
   }
 
-  /** Notes that another flow's delay moves with this one's, which only a queue explains. */
+  /** Another flow's delay moves with this one's. One shared event proves no queue: routes are shared too. */
   corroborate(): void {
-    this.signMs = this.updatedMs;
+    if (this.bottlenecked || !this.shape?.spiky) this.signMs = this.updatedMs;
   }
 
   update(nowMs: number): void {
@@ -64,14 +64,13 @@ export class QueueProbe {
   }
 
   private isStanding(): boolean {
-    const share = this.bottlenecked ? 0.5 : 1;
-    const thresholdMs = this.baseMs + share * STANDING_MS;
+    const thresholdMs = this.baseMs + STANDING_MS;
     let [filled, raised] = [0, 0];
     for (let bin = 0; bin < WINDOW_BINS; bin++) {
       if (window[bin] === Infinity) continue;
       filled++;
       if (window[bin] > thresholdMs) raised++;
     }
-    return raised > (share * filled) / 2;
+    return raised > filled / (this.bottlenecked ? 4 : 2);
   }
 }

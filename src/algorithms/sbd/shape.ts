@@ -3,14 +3,17 @@ import { WINDOW_BINS } from './delay-curve.js';
 
 /** A rise is measured over this many bins. Differences undo clock offset, and their mean is the drift. */
 const RISE_BINS = 5;
+/** Delays are smoothed over three bins, so a step in delay shows in this many rises. */
+export const STEP_BINS = RISE_BINS + 2;
 /** Rises are cut off at this multiple of their mean size, so that no one event, such as a route change, decides. */
-const CLIP = 2.5;
+const CLIP = 3;
 /** Less is clock drift, or a step of the 1/1024 s clock in feedback. */
 const MIN_RISE_MS = 0.4;
 /** A longer run of empty bins is a pause, and the curve starts again after it. */
 const MAX_GAP_BINS = 20;
+const MAX_SPARSENESS = Math.SQRT2;
 /** The least that two shapes must have in common to be compared. */
-const MIN_BINS = 60;
+export const MIN_BINS = 60;
 
 export class Shape {
   /** Valid from `from` up to `to`: a flow may be new, or its feedback late. */
@@ -22,6 +25,8 @@ export class Shape {
   noiseMs = 0;
   /** The delay keeps changing by more than noise explains, as it does in a queue and not after a route change. */
   moving = false;
+  /** Clipping took much away, so the shape is mostly one or two events. */
+  spiky = false;
 
   get usable(): boolean {
     return this.to - this.from >= MIN_BINS;
@@ -30,7 +35,7 @@ export class Shape {
   /** Takes a window of a delay curve, and fills in its empty bins. */
   update(delaysMs: Float32Array): void {
     this.interpolate(delaysMs);
-    this.from += RISE_BINS + 2;
+    this.from += STEP_BINS;
     this.moving = false;
     if (!this.usable) return;
     const { risesMs, from, to } = this;
@@ -43,9 +48,10 @@ export class Shape {
       if (Math.abs(risesMs[bin]) > significantMs) significant++;
     }
     this.moving = significant > (to - from) / 4;
+    const unclippedMs = this.centreAndClip();
     // The second pass finds a scale that the largest events no longer inflate.
     this.centreAndClip();
-    this.centreAndClip();
+    this.spiky = this.swingMs < 0.8 * unclippedMs;
   }
 
   /** Finds the last stretch without a pause, and estimates noise from how far samples lie off their neighbours' line. */
@@ -71,11 +77,14 @@ export class Shape {
       last = bin;
     }
     this.to = last + 1;
-    // For white noise a sample lies 1.22 deviations off the line, and a rise is 0.82 of one.
-    this.noiseMs = count > 0 ? ((2 / 3) * offLineMs) / count : 0;
+    // For white noise a sample lies 1.22 deviations off the line, and a rise is 0.82 of one. Sparse
+    // samples leave nothing to smooth over, and the lines between them miss what the queue did.
+    const sparseness = Math.min(Math.sqrt((this.to - this.from) / count), MAX_SPARSENESS);
+    this.noiseMs = count > 0 ? (2 / 3) * sparseness * (offLineMs / count) : 0;
   }
 
-  private centreAndClip(): void {
+  /** Gives the mean size before clipping. */
+  private centreAndClip(): number {
     const { risesMs, from, to } = this;
     let [sumMs, sizeMs, clippedMs] = [0, 0, 0];
     for (let bin = from; bin < to; bin++) sumMs += risesMs[bin];
@@ -88,23 +97,6 @@ export class Shape {
       clippedMs += Math.abs(risesMs[bin]);
     }
     this.swingMs = clippedMs / (to - from);
+    return sizeMs / (to - from);
   }
-}
-
-/**
- * The mean difference between two shapes at the lag that fits best, or NaN if they overlap too little.
- * Unlike a correlation coefficient it minds scale, for one queue delays all its flows by the same amount.
- */
-export function differenceMs(a: Shape, b: Shape, maxLagBins: number): number {
-  if (Math.min(a.to, b.to) - Math.max(a.from, b.from) < MIN_BINS) return NaN;
-  const [x, y] = [a.risesMs, b.risesMs];
-  let leastMs = Infinity;
-  for (let lag = -maxLagBins; lag <= maxLagBins; lag++) {
-    const from = Math.max(a.from, b.from - lag);
-    const to = Math.min(a.to, b.to - lag);
-    let sumMs = 0;
-    for (let bin = from; bin < to; bin++) sumMs += Math.abs(x[bin] - y[bin + lag]);
-    leastMs = Math.min(leastMs, sumMs / (to - from));
-  }
-  return leastMs;
 }

@@ -1,0 +1,54 @@
+// Whether two flows' shapes come from one queue. Unlike a correlation coefficient this minds scale,
+// for one queue delays all its flows by the same amount.
+import { MIN_BINS, type Shape, STEP_BINS } from './shape.js';
+
+// Differences are shares of the two shapes' summed size. Unrelated shapes differ by about 0.7.
+/** Any more, and noise hides too much to call them the same. */
+const SAME_BELOW = 0.4;
+/** The limits on the excess: what is left of a difference once noise has explained what it can. */
+const SAME_EXCESS = 0.12;
+const DIFFERENT_EXCESS = 0.25;
+/** The noise estimate takes in the queue's own quick moves, which flows in it share. This much is their own. */
+const OWN_NOISE = 0.85;
+
+/** While it is unclear, flows stay as they are, together or apart. */
+export type Likeness = 'same' | 'different' | 'unclear';
+
+function meanDifferenceMs(a: Shape, b: Shape, lag: number): number {
+  const [x, y] = [a.risesMs, b.risesMs];
+  const from = Math.max(a.from, b.from - lag);
+  const to = Math.min(a.to, b.to - lag);
+  let sumMs = 0;
+  for (let bin = from; bin < to; bin++) sumMs += Math.abs(x[bin] - y[bin + lag]);
+  return sumMs / (to - from);
+}
+
+/** The most that one step in one flow's delay, as a route change makes, can have added to the mean difference. */
+function largestStepMs(a: Shape, b: Shape, lag: number): number {
+  const at = (bin: number): number => Math.abs(a.risesMs[bin] - b.risesMs[bin + lag]);
+  const from = Math.max(a.from, b.from - lag);
+  const to = Math.min(a.to, b.to - lag);
+  let [sumMs, largestMs] = [0, 0];
+  for (let bin = from; bin < to; bin++) {
+    sumMs += at(bin) - (bin - STEP_BINS < from ? 0 : at(bin - STEP_BINS));
+    largestMs = Math.max(largestMs, sumMs);
+  }
+  return largestMs / (to - from);
+}
+
+/** Compares at the lag that fits best. */
+export function compare(a: Shape, b: Shape, maxLagBins: number): Likeness {
+  if (Math.min(a.to, b.to) - Math.max(a.from, b.from) < MIN_BINS) return 'unclear';
+  let [differenceMs, bestLag] = [Infinity, 0];
+  for (let lag = -maxLagBins; lag <= maxLagBins; lag++) {
+    const atLagMs = meanDifferenceMs(a, b, lag);
+    if (atLagMs >= differenceMs) continue;
+    differenceMs = atLagMs;
+    bestLag = lag;
+  }
+  const sizeMs = a.swingMs + b.swingMs;
+  const noiseMs = OWN_NOISE * Math.hypot(a.noiseMs, b.noiseMs);
+  if (differenceMs < Math.min(SAME_BELOW * sizeMs, Math.hypot(noiseMs, SAME_EXCESS * sizeMs))) return 'same';
+  const lastingMs = differenceMs - largestStepMs(a, b, bestLag);
+  return lastingMs > Math.hypot(noiseMs, DIFFERENT_EXCESS * sizeMs) ? 'different' : 'unclear';
+}
