@@ -2,9 +2,6 @@
 export { appSink } from './app-sink.js';
 export { appSource } from './app-source.js';
 export { breakerFilter } from './breaker-filter.js';
-export { ccfbGenerator } from './ccfb-generator.js';
-export { ccfbReader } from './ccfb-reader.js';
-export { delayMeter } from './delay-meter.js';
 export { ccfbAuditor } from './ccfb-auditor.js';
 export { ccfbGenerator } from './ccfb-generator.js';
 export { ccfbReader } from './ccfb-reader.js';
