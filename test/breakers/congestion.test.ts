@@ -136,6 +136,13 @@ describe('the congestion rule', () => {
     expect(await windowOf({ minWindow: 0 })).toBeLessThanOrEqual(1250);
   });
 
+  it('takes the report in an early feedback packet like any other', async () => {
+    const call = await startCall({}, { ...heavy, loss: 0.05, reportMs: 2000 });
+    call.path.alongside = () => [{ type: 'nack', ssrc: PEER, mediaSsrc: 1, sequences: [1000] }];
+    await call.advance(9000);
+    expect(call.trips()).toMatchObject([{ rule: 'congestion', time: 8.2, intervalMs: 6000 }]);
+  });
+
   it('can trip on three warnings in a row instead, as the paper has it', async () => {
     const call = await startCall({ congestionRule: 'consecutive' }, heavy);
     for (const loss of [0.05, 0.05, 0, 0.05, 0.05, 0.05]) {

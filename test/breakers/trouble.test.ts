@@ -43,6 +43,19 @@ describe('the round trip', () => {
     expect(samples).toEqual([100, undefined, undefined, 1500, 100, 100, 1500, 1500, 1500]);
   });
 
+  it("is found from an SR that left before the stream's first packet", async () => {
+    const call = await startCall({}, { sources: [], reportMs: 0 });
+    const ntp = { seconds: 1, fraction: 0 };
+    call.push(
+      'sent',
+      makeRtcp([{ ...rr([], 1), type: 'sr', ntp, rtpTimestamp: 0, packetCount: 0, octetCount: 0 }], 0),
+    );
+    call.addSource({});
+    await call.advance(750);
+    call.receive(rr([block({ highestSequence: 1010, lastSr: 0x1_0000, delaySinceLastSr: 0x8000 })]));
+    expect(call.status().rttMs).toBe(250);
+  });
+
   it('leaves the equations whole at zero', async () => {
     const call = await startCall({ equation: 'full' }, { rttMs: 0, loss: 0.05 });
     await call.advance(30_000);
