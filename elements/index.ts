@@ -8,6 +8,7 @@ export { ccfbReader } from './ccfb-reader.js';
 export { delayMeter } from './delay-meter.js';
 export { ecnMarker } from './ecn-marker.js';
 export { link } from './link.js';
+export { multiDestination } from './multi-destination.js';
 export { nadaController } from './nada-controller.js';
 export { rateCoupler } from './rate-coupler.js';
 export { rateLimiter } from './rate-limiter.js';

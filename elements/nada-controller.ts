@@ -2,6 +2,7 @@ import { Subject } from 'rxjs';
 import { z } from 'zod';
 import { Nada } from '../src/algorithms/control/nada.js';
 import { defineElement } from '../src/core/element.js';
+import { InputError } from '../src/core/errors.js';
 import { bitrate } from '../src/core/units.js';
 import { feedbackReport, rateTarget } from '../src/media/control.js';
 import type { ControlledTarget } from '../src/media/controlled-target.js';
@@ -47,7 +48,7 @@ export const nadaController = defineElement({
   },
 
   run(inputs, { minRate: minBitsPerSecond, maxRate: maxBitsPerSecond = Infinity, priority }, context) {
-    if (minBitsPerSecond > maxBitsPerSecond) throw new Error('"minRate" is above "maxRate"');
+    if (minBitsPerSecond > maxBitsPerSecond) throw new InputError('"minRate" is above "maxRate"');
     const settings = { minBitsPerSecond, maxBitsPerSecond, priority };
     const flows = new PerStream<Flow>(() => ({
       nada: new Nada(settings),

@@ -1,9 +1,10 @@
 import { Subject } from 'rxjs';
 import { z } from 'zod';
 import { FlowStateExchange } from '../src/algorithms/control/flow-state-exchange.js';
+import { PathGroups } from '../src/algorithms/control/path-groups.js';
 import { defineElement } from '../src/core/element.js';
 import { fraction } from '../src/core/units.js';
-import { grouping, type Grouping, rateTarget } from '../src/media/control.js';
+import { grouping, rateTarget } from '../src/media/control.js';
 import type { ControlledTarget } from '../src/media/controlled-target.js';
 import { PerStream } from '../src/media/per-stream.js';
 import { priorities } from '../src/media/priorities.js';
@@ -11,18 +12,6 @@ import { priorities } from '../src/media/priorities.js';
 interface Flow {
   /** The latest from its controller. */
   target?: ControlledTarget;
-}
-
-/** Streams on one 5-tuple always go together (RFC 8699 section 5.1), so it is paths that groups join. */
-function groupsByPath({ groups }: Grouping, minStability: number): Map<string, string> {
-  const byPath = new Map<string, string>();
-  for (const { id, streams, stability } of groups) {
-    if (stability < minStability) continue;
-    const paths = streams.map((stream) => stream.path);
-    const name = byPath.get(paths.find((path) => byPath.has(path)) ?? '') ?? `group ${id}`;
-    for (const path of paths) if (!byPath.has(path)) byPath.set(path, name);
-  }
-  return byPath;
 }
 
 export const rateCoupler = defineElement({
@@ -52,9 +41,14 @@ export const rateCoupler = defineElement({
       () => ({}),
       (flow) => exchange.remove(flow),
     );
-    let groups = new Map<string, string>();
+    const paths = new PathGroups();
 
-    context.consume(inputs.groups, (decision) => (groups = groupsByPath(decision, options.minStability)));
+    context.consume(inputs.groups, ({ groups }) => {
+      const stable = groups
+        .filter(({ stability }) => stability >= options.minStability)
+        .map(({ id, streams }) => ({ id, paths: streams.map((stream) => stream.path) }));
+      paths.update(stable, context.clock.now());
+    });
     context.consume(inputs.in, (item: ControlledTarget) => {
       const { stream, bitsPerSecond, desiredBitsPerSecond = Infinity, minBitsPerSecond = 0 } = item;
       const flow = flows.of(stream);
@@ -65,7 +59,7 @@ export const rateCoupler = defineElement({
       }
       const priority = options.priorities.get(stream.ssrc) ?? item.priority ?? 1;
       const demand = { bitsPerSecond, priority, desiredBitsPerSecond, minBitsPerSecond };
-      exchange.update(flow, groups.get(stream.path) ?? stream.path, demand, context.clock.now());
+      exchange.update(flow, paths.groupOf(stream.path), demand, context.clock.now());
     });
     context.state(() => ({
       coupled: exchange.coupled().map((group) => group.map((flow) => flow.target?.stream.id)),

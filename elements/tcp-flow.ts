@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { TcpConnection } from '../src/algorithms/emulation/tcp-connection.js';
 import { Cubic, Reno } from '../src/algorithms/emulation/tcp-growth.js';
 import { defineElement } from '../src/core/element.js';
+import { InputError } from '../src/core/errors.js';
 import { duration } from '../src/core/units.js';
 import { Alarm } from '../src/media/alarm.js';
 import { noCapacityMessage, sharedBottleneck } from '../src/media/bottlenecks.js';
@@ -46,7 +47,7 @@ export const tcpFlow = defineElement({
     }
 
     function begin(): void {
-      if (bottleneck.bitsPerSecond === Infinity) throw new Error(noCapacityMessage(options.bottleneck));
+      if (bottleneck.bitsPerSecond === Infinity) throw new InputError(noCapacityMessage(options.bottleneck));
       const startMs = clock.now();
       endMs = Math.min(endMs, startMs + (options.duration ?? Infinity));
       clock.after(REPORT_MS, () => report(startMs, 0));

@@ -1,4 +1,3 @@
-import { readFile, stat } from 'node:fs/promises';
 import { delay, filter, Subject } from 'rxjs';
 import { LowestTarget } from '../src/algorithms/control/lowest-target.js';
 import {
@@ -10,6 +9,8 @@ import {
 } from '../src/algorithms/emulation/frame-pattern.js';
 import { SyntheticStream } from '../src/algorithms/emulation/synthetic-stream.js';
 import { defineElement } from '../src/core/element.js';
+import { InputError } from '../src/core/errors.js';
+import { readTextFile } from '../src/core/text-file.js';
 import { Alarm } from '../src/media/alarm.js';
 import { rateTarget } from '../src/media/control.js';
 import { datagram } from '../src/media/formats.js';
@@ -27,11 +28,9 @@ const MAX_FILE_BYTES = 10_000_000;
 
 async function readFrames(path: string): Promise<number[]> {
   try {
-    const file = await stat(path);
-    if (!file.isFile() || file.size > MAX_FILE_BYTES) throw new Error('expected a file of at most 10 MB');
-    return parseFrameSizes(await readFile(path, 'utf8'), MAX_FRAME_BYTES);
+    return parseFrameSizes(await readTextFile(path, MAX_FILE_BYTES), MAX_FRAME_BYTES);
   } catch (cause) {
-    throw new Error(`Cannot read frame sizes from ${path}: ${(cause as Error).message}`, { cause });
+    throw new InputError(`The frame sizes in ${path}: ${(cause as Error).message}`);
   }
 }
 
@@ -57,7 +56,7 @@ export const testSource = defineElement({
     const { media, pauses, minRate = 0 } = options;
     const defaults = MEDIA_DEFAULTS[media];
     const { frameRate = defaults.frameRate, ssrc = Math.floor(random() * 2 ** 32) } = options;
-    if (options.frames && options.framesFile) throw new Error('Give "frames" or "framesFile", not both');
+    if (options.frames && options.framesFile) throw new InputError('Give "frames" or "framesFile", not both');
     const stream = new SyntheticStream({
       ssrc,
       media,
@@ -72,7 +71,7 @@ export const testSource = defineElement({
     const pattern = sizes ? replayedPattern(sizes, random) : patternOf(options, frameRate, random);
     const ownRate = sizes ? meanOf(sizes) * 8 * frameRate : defaults.rate;
     if (minRate > (options.maxRate ?? options.rate ?? ownRate)) {
-      throw new Error('"minRate" is above "maxRate", which is "rate" unless given');
+      throw new InputError('"minRate" is above "maxRate", which is "rate" unless given');
     }
 
     const out = new Subject<Datagram>();

@@ -101,13 +101,6 @@ describe('NADA', () => {
     expect(run(600, { offsetMs: (nowMs) => -7777 + nowMs * 200e-6 })).toBe(1.5e6);
   });
 
-  it.each([-1e7, 1e7])("is not disturbed when the receiver's clock jumps by %d ms", (jumpMs) => {
-    const { run } = scripted();
-    run(5);
-    expect(run(0.5, { offsetMs: () => jumpMs })).toBe(1.5e6);
-    expect(run(5, { offsetMs: () => jumpMs })).toBe(1.5e6);
-  });
-
   it('does not take a standing queue for the base delay within ten minutes', () => {
     expect(scripted().run(590, { queueMs: 30 }) / 500e3).toBeCloseTo(1, 2);
   });

@@ -29,7 +29,7 @@ function extremes(times) {
 
 describe('the pacer', () => {
   it.each([1e6, 3.3e6, 10e6, 100e6])(
-    'keeps within 1%% of %d bit/s over any second with late timers',
+    'keeps within a hundredth of %d bit/s over any second with late timers',
     (rate) => {
       const [least, most] = extremes(saturate(rate, (tick) => ((tick * 7) % 11) * 0.3));
       expect(most).toBeLessThanOrEqual(rate * 1.01 + rate * 0.005);
@@ -43,10 +43,10 @@ describe('the pacer', () => {
     expect(Math.abs(times[2900] - 2895)).toBeLessThan(6);
   });
 
-  it('makes up no more than 10 ms after a stall', () => {
+  it('makes up no more than 10 ms and the burst allowance after a stall', () => {
     const times = saturate(9.6e6, (tick) => (tick === 100 ? 150 : 0));
     const afterStall = times.find((time, i) => time - times[i - 1] > 100);
-    expect(times.filter((time) => time === afterStall)).toHaveLength(11);
+    expect(times.filter((time) => time === afterStall)).toHaveLength(10 + 5);
   });
 
   it('refuses packets once it holds 65,536', () => {

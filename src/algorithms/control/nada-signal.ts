@@ -15,6 +15,8 @@ import {
 } from './nada-parameters.js';
 import { QueueDelay } from './queue-delay.js';
 
+const IDLE_QUEUE_MS = 2 * LOGWIN;
+
 /** What feedback says of one packet. */
 export interface PacketFate {
   readonly bytes: number;
@@ -71,7 +73,7 @@ export class NadaSignal {
     marked: 0,
     sentBytes: 0,
     receivedBytes: 0,
-    lastSentMs: NaN,
+    lastSentMs: -Infinity,
     lastArrivalMs: NaN,
   };
   /** Oldest first, going back LOGWIN. */
@@ -84,7 +86,8 @@ export class NadaSignal {
     const { totals } = this;
     totals.packets++;
     totals.sentBytes += bytes;
-    totals.lastSentMs = sentMs;
+    // A loss may be reported after packets that were sent later.
+    totals.lastSentMs = Math.max(totals.lastSentMs, sentMs);
     this.losses.onPacket(received, sentMs, rttMs);
     if (received) totals.receivedBytes += bytes;
     else totals.lost++;
@@ -100,8 +103,8 @@ export class NadaSignal {
     const queueDelayMs = this.queue.estimateMs(rttMs, nowMs);
     // The filtered delay, where the RFC has every sample: jitter or a frame's own burst would bar ramp-up.
     if (queueDelayMs >= QEPS) this.queuedAtMs = nowMs;
-    // No loss-based flow is holding up a queue that empties. Warping then would hide our own next one.
-    else losses.packetsSinceLoss = Infinity;
+    // No loss-based flow is at work in a queue that stays empty. Warping then would hide our own next one.
+    if (nowMs - this.queuedAtMs > IDLE_QUEUE_MS) losses.packetsSinceLoss = Infinity;
     totals.timeMs = nowMs;
     history.push({ ...totals });
     while (history.length > 1 && nowMs - history[1].timeMs >= LOGWIN) history.shift();
@@ -135,7 +138,7 @@ export class NadaSignal {
   }
 }
 
-/** The packets' own times give the truer span, unless they are missing or their clock has jumped. */
+/** The packets' own times give the truer span, unless they are missing or far off. */
 function rateOver(bytes: number, packetSpanMs: number, feedbackSpanMs: number): number {
   const isPlausible = packetSpanMs > feedbackSpanMs / 2 && packetSpanMs < feedbackSpanMs * 10;
   return (bytes * 8000) / (isPlausible ? packetSpanMs : feedbackSpanMs);

@@ -4,8 +4,6 @@ const EPOCH_MS = 10_000;
 const MEMORY_MS = 600_000;
 /** Allows for the steps of 1/1024 s in feedback. */
 const ROUNDING_MS = 2;
-/** A queueing delay this far beyond the round trip can only be a jump of the receiver's clock. */
-const JUMP_MS = 1000;
 
 /** A minimum that forgets. */
 class FadingMinimum {
@@ -55,7 +53,6 @@ export class QueueDelay {
     if (rttMs !== undefined) {
       this.baseRtt.add(rttMs);
       this.epochRttMs = Math.min(this.epochRttMs, rttMs);
-      if (delayMs - this.baseDelay.value > rttMs + JUMP_MS) this.baseDelay.raiseTo(delayMs);
     }
     this.epochEndMs ??= nowMs + EPOCH_MS;
     if (nowMs >= this.epochEndMs) this.endEpoch(nowMs);

@@ -33,7 +33,9 @@ export class LeakyBucket {
 
   /** Accounts for a packet that came at `arrivalMs` and leaves now. */
   charge(bytes: number, arrivalMs: number, nowMs: number): void {
-    const earliestMs = Math.max(arrivalMs - this.burstMs, nowMs - Math.max(this.burstMs, CATCH_UP_MS));
-    this.nextMs = Math.max(this.nextMs, earliestMs) + this.durationMs(bytes);
+    const durationMs = this.durationMs(bytes);
+    // The burst allowance helps to catch up too, less the packet by which any second may run over.
+    const catchUpMs = Math.max(this.burstMs, CATCH_UP_MS + Math.max(0, this.burstMs - durationMs));
+    this.nextMs = Math.max(this.nextMs, arrivalMs - this.burstMs, nowMs - catchUpMs) + durationMs;
   }
 }
