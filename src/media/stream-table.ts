@@ -54,11 +54,7 @@ export class StreamTable {
 
   /** Gives nothing if the table is full and no stream can make way. */
   add(datagram: Datagram, ssrc: number): TrackedStream | undefined {
-    if (this.size >= this.options.maxStreams) {
-      const victim = this.newcomers.takeVictim(datagram.timeMs);
-      if (!victim) return undefined;
-      this.remove(victim, 'displaced');
-    }
+    if (!this.makeRoom(datagram.timeMs)) return undefined;
     const ends = this.options.direction === 'send' ? {} : { source: datagram.from, destination: datagram.to };
     const fields = { ssrc, path: this.pathOf(datagram), ...ends };
     const stream = new TrackedStream(fields, datagram.timeMs, this.options.clockRate);
@@ -68,6 +64,15 @@ export class StreamTable {
     this.timer ??= this.startTicking();
     this.listener.started(stream);
     return stream;
+  }
+
+  private makeRoom(nowMs: number): boolean {
+    const displace = (stream: TrackedStream | undefined): void => stream && this.remove(stream, 'displaced');
+    // Two out for one in, so that a crowd shrinks.
+    displace(this.newcomers.takeSurplus(nowMs));
+    displace(this.newcomers.takeSurplus(nowMs));
+    if (this.size >= this.options.maxStreams) displace(this.newcomers.takeVictim(nowMs));
+    return this.size < this.options.maxStreams;
   }
 
   private pathOf({ from, to }: Datagram): string {

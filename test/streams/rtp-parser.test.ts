@@ -162,6 +162,20 @@ describe('a flood of new streams', () => {
     expect(good[10].stream.ended).toBe(false);
   });
 
+  it('holds little more than its last second, though the table has room', async () => {
+    const t = await parser();
+    await t.every20ms(4000, () => flood(t, 50));
+    expect(t.pipeline.streams().length).toBeLessThan(1.5 * 2500);
+  });
+
+  it('is not seen in 5000 slow streams that start together', async () => {
+    const t = await parser();
+    await t.every20ms(1000, (i) => {
+      for (let each = 0; each < 200; each++) t.send(A, { ssrc: (200 * i + each) % 5000, bytes: 12 });
+    });
+    expect(new Set(t.pull('out').map((packet) => packet.stream)).size).toBe(5000);
+  });
+
   it('is summed up instead of announced, and ends when it goes idle', async () => {
     const t = await parser();
     flood(t, 3000);

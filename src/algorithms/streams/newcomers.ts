@@ -1,4 +1,4 @@
-// Who makes way when the stream table is full.
+// Which streams make way for new ones.
 
 export interface Activity {
   readonly packets: number;
@@ -12,13 +12,20 @@ const ESTABLISHED_MS = 1000;
 const REPEAT_MS = 10;
 const SILENCE_MS = 1000;
 const SAMPLES = 4;
+/** Past this many newcomers, those that have stopped go early, so that a flood never fills the table. */
+const CROWD = 2000;
 
 function isEstablished({ packets, firstMs, lastMs }: Activity): boolean {
   return packets >= ESTABLISHED_PACKETS && lastMs - firstMs >= ESTABLISHED_MS;
 }
 
-function isFlowing({ firstMs, lastMs }: Activity, nowMs: number): boolean {
-  return lastMs - firstMs >= REPEAT_MS && nowMs - lastMs < SILENCE_MS;
+/** A slow stream earns patience by coming back. */
+function hasStopped({ firstMs, lastMs }: Activity, nowMs: number): boolean {
+  return nowMs - lastMs >= Math.max(SILENCE_MS, 2 * (lastMs - firstMs));
+}
+
+function isUnproven(stream: Activity, nowMs: number): boolean {
+  return stream.lastMs - stream.firstMs < REPEAT_MS || hasStopped(stream, nowMs);
 }
 
 /** The streams that are not yet established. Only these are ever pushed out, and not while they flow. */
@@ -36,13 +43,23 @@ export class Newcomers<Stream extends Activity & { readonly ended: boolean }> {
     this.streams = this.streams.filter((stream) => !stream.ended && !isEstablished(stream));
   }
 
-  /** Takes the longest silent of a random few. A fixed order would push out each of n + 1 streams in turn. */
+  /** Takes one that has stopped, if there is a crowd. */
+  takeSurplus(nowMs: number): Stream | undefined {
+    return this.streams.length > CROWD ? this.take(hasStopped, nowMs) : undefined;
+  }
+
+  /** For a full table: takes one that has stopped, or has come in only one burst. */
   takeVictim(nowMs: number): Stream | undefined {
+    return this.take(isUnproven, nowMs);
+  }
+
+  /** The longest silent of a random few. A fixed order would push out each of n + 1 streams in turn. */
+  private take(mayGo: (stream: Activity, nowMs: number) => boolean, nowMs: number): Stream | undefined {
     let chosen: number | undefined;
     for (let i = 0; i < SAMPLES && this.streams.length > 0; i++) {
       const index = Math.floor(this.random() * this.streams.length);
       const stream = this.streams[index];
-      if (stream.ended || isEstablished(stream) || isFlowing(stream, nowMs)) continue;
+      if (stream.ended || isEstablished(stream) || !mayGo(stream, nowMs)) continue;
       if (chosen === undefined || stream.lastMs < this.streams[chosen].lastMs) chosen = index;
     }
     if (chosen === undefined) return undefined;
