@@ -33,8 +33,9 @@ export const udpSource = defineElement({
       .prefault('4MiB')
       .describe('The kernel buffer to ask for. Linux grants at most net.core.rmem_max'),
     latencyBudget: duration({ max: '100ms' })
+      .refine(Number.isInteger, 'must be a whole number of milliseconds')
       .prefault('0ms')
-      .describe('Read only this often, in whole milliseconds, to save CPU. Arrival times stay exact'),
+      .describe('While packets keep coming, read only this often, to save CPU. Arrival times stay exact'),
   }),
   events: SOCKET_EVENTS,
 
@@ -45,7 +46,7 @@ export const udpSource = defineElement({
       bind,
       mux: options.mux,
       receiveBufferBytes: options.receiveBuffer,
-      latencyBudgetMs: Math.floor(options.latencyBudget),
+      latencyBudgetMs: options.latencyBudget,
       accepts: options.allow && hostFilter(options.allow),
       pausesSources: false,
     });

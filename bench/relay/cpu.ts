@@ -4,7 +4,7 @@ import { bothEnds, chosen, plainC, type Relay, rtpbinReceiving, rtpbinSending, w
 import { BURSTY, type Load, type Rig, type Run, startRig } from './rig.js';
 import type { Settings } from './settings.js';
 
-const WARM_UP_SECONDS = 2;
+const WARM_UP_SECONDS = 4;
 
 interface Entry {
   readonly relay: Relay;

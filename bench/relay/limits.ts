@@ -72,7 +72,7 @@ export async function highestRate(settings: Settings): Promise<void> {
 async function countedDrops(inspectorPort: number): Promise<number> {
   const response = await fetch(`http://${loopback(inspectorPort)}/metrics`);
   if (!response.ok) throw new Error(`the inspector answered ${response.status}`);
-  const samples = (await response.text()).matchAll(/^rtpipe_\w*drop\w*\{(.*)\} (\S+)$/gm);
+  const samples = (await response.text()).matchAll(/^rtpipe_drops_total\{(.*)\} (\S+)$/gm);
   const lost = [...samples].filter(([, labels]) => !labels.includes('port-closed'));
   return lost.reduce((sum, [, , count]) => sum + Number(count), 0);
 }
@@ -102,7 +102,7 @@ async function overloadRow(end: typeof sender, seconds: number): Promise<string[
     figure(answerMs),
     figure(end === sender ? run.reports : run.feedback),
     figure((await ask('peakResidentBytes')) / 1e6),
-    run.hasTripped ? 'a breaker tripped' : '',
+    (run.hasTripped && run.flaw) || '',
   ];
   await rig.stop();
   return row;

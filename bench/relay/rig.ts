@@ -48,9 +48,10 @@ export interface Rig {
 
 function judge(counts: Counts, load: Load, relay: Relay, pipelines: readonly Pipeline[]): Run {
   const generatorFailed = counts.sinkDrops > 0 || counts.offeredPerSecond < 0.97 * load.perSecond;
-  const hasTripped = pipelines.some(({ events }) => events.some(({ type }) => type === 'breaker.tripped'));
+  const trip = pipelines.flatMap(({ events }) => events).find(({ type }) => type === 'breaker.tripped');
+  const hasTripped = trip !== undefined;
   const flaws = [
-    hasTripped && 'a breaker tripped',
+    hasTripped && `the ${trip.rule} breaker tripped`,
     generatorFailed && 'the generator fell behind',
     counts.received < counts.sent && 'packets were lost',
     pipelines.length > 0 && !relay.isSecondHop && counts.feedback === 0 && 'no feedback came',

@@ -7,12 +7,14 @@ import { BURSTY, startRig } from './rig.js';
 import type { Settings } from './settings.js';
 
 const AUDIO = { perSecond: 50, bytes: 172 };
-const AUDIO_STREAMS = [100, 600];
+const AUDIO_STREAMS = [100, 500];
 
 /** One relay at a time: ten thousand idle streams would still be sending reports beside the next. */
 async function cpuWith(relay: Relay, count: number, settings: Settings): Promise<Figures> {
   const rig = await startRig(relay, count);
-  await rig.run(BURSTY, 4);
+  // The streams begin at a gentler rate, since making their state is not what is measured.
+  await rig.run({ ...BURSTY, perSecond: count / 2 }, 2);
+  await rig.run(BURSTY, 3);
   const runs = await inRounds([rig], settings.rounds ?? 3, () => rig.run(BURSTY, settings.seconds ?? 2));
   await rig.stop();
   return figuresOf([...runs.values()].flat());
@@ -38,6 +40,7 @@ async function liveBytesWith(count: number, seconds: number): Promise<number[]> 
     minBytes: AUDIO.bytes,
     maxBytes: AUDIO.bytes,
   };
+  await rig.run({ ...load, perSecond: load.perSecond / 5 }, 1);
   const [run, bytes] = await Promise.all([
     rig.run(load, seconds + 0.5),
     sleep(seconds * 1000).then(() => Promise.all(rig.pipelines.map(({ ask }) => ask('liveBytes')))),

@@ -102,7 +102,7 @@ class DgramSocket implements UdpSocket {
     return this.isBlocked && this.socket.getSendQueueCount() >= MAX_QUEUED_DATAGRAMS ? 'EAGAIN' : undefined;
   }
 
-  private receive(data: Buffer, peer: RemoteInfo): void {
+  private receive(buffer: Buffer, peer: RemoteInfo): void {
     if (this.isStopped) return;
     this.arrivals++;
     const { clock, listener } = this.options;
@@ -110,6 +110,8 @@ class DgramSocket implements UdpSocket {
     if (peer.port !== this.lastPeer.port || host !== this.lastPeer.host) {
       this.lastPeer = makeAddress(host, peer.port);
     }
+    // A plain array, as on the native path: a Buffer's `slice` does not copy.
+    const data = new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.length);
     const datagram = makeDatagram(data, clock.now(), Ecn.notEct, this.lastPeer, this.address);
     try {
       if (!this.early) listener.received(datagram);

@@ -61,7 +61,7 @@ describe.skipIf(!native)('native sockets', () => {
       await until(() => b.received.length === 2 * round - 1);
       a.send(pattern(10), b.address);
       await until(() => b.received.length === 2 * round);
-      expect(clock.now() - startMs).toBeGreaterThan(round === 1 ? 50 : 0);
+      expect(clock.now() - startMs).toBeGreaterThan(50);
       await sleep(250);
     }
   });
@@ -133,7 +133,7 @@ describe.skipIf(!native || lacksNamespaces() || lacks('tc', 'nft'))(
     });
 
     it('counts datagrams that have no route', () => {
-      const result = burst('true', { count: 5, to: '192.0.2.1:5004' });
+      const result = burst('true', { count: 5, to: '203.0.113.1:5004' });
       expect(result).toMatchObject({ sent: 0, undelivered: { ENETUNREACH: 5 }, segments: true });
     });
   },

@@ -145,8 +145,9 @@ describe('udp-source and udp-sink on a virtual clock', () => {
     [udpSource, { bind: '239.1.1.1:5006' }, 'receiving multicast is not supported'],
     [udpSource, { bind: '10.0.0.256:5006' }, '"10.0.0.256" is not a valid IP address'],
     [udpSink, { to: '[::1]:5004', bind: '10.0.0.1:0' }, 'one is IPv4 and the other IPv6'],
+    [udpSource, { bind: '10.0.0.2:0', latencyBudget: '500us' }, 'a whole number of milliseconds'],
     [udpSink, { to: '10.0.0.2:0' }, 'cannot send to port 0'],
-  ])('refuse an address that cannot work (%#)', async (element, options, message) => {
+  ])('refuse options that cannot work (%#)', async (element, options, message) => {
     await expect((await pair()).join(element, options)).rejects.toThrow(message);
   });
 });

@@ -5,7 +5,8 @@ import { type Addon, BATCH, DEPARTURE } from './binding.js';
 
 /** The kernel splits a run at one size, so only its last datagram may be shorter. */
 function continuesRun(first: Outgoing, previous: Outgoing, next: Outgoing): boolean {
-  const [segmentBytes, bytes] = [first.datagram.data.length, next.datagram.data.length];
+  const segmentBytes = first.datagram.data.length;
+  const bytes = next.datagram.data.length;
   return (
     previous.datagram.data.length === segmentBytes &&
     bytes <= segmentBytes &&

@@ -75,13 +75,14 @@ export class Reader {
     // A pending ICMP error fails one call, whichever comes next.
     if (count < 0) count = addon.receive(this.descriptor.fd);
     const batch: Datagram[] = [];
+    if (count <= 0) return batch;
     this.times.beginBatch(this.options.clock.now(), inbox.wallOffsetMs + this.originMs);
     for (let i = 0; i < count; i++) {
       const timeMs = this.times.map(inbox.wallMs(i));
       const to = this.locals.receivedAt(inbox.localHost(i));
       batch.push(makeDatagram(inbox.data(i), timeMs, inbox.ecn(i), inbox.from(i), to));
     }
-    if (count > 0 && count < BATCH) this.times.emptied();
+    if (count < BATCH) this.times.emptied();
     return batch;
   }
 

@@ -5,6 +5,8 @@ import { BATCH, WRITABLE } from './binding.js';
 import type { Descriptor, Native } from './descriptor.js';
 
 const MAX_RETRIES = 3;
+/** A long turn writes as it goes. One that relays a single batch does not, since `sent` would have to queue. */
+const WRITE_AT = 4 * BATCH;
 const CANNOT_SEGMENT = ['EIO', 'ENOPROTOOPT', 'ENOTSUP', 'EOPNOTSUPP'];
 const settled = Promise.resolve();
 
@@ -30,7 +32,7 @@ export class Writer {
     if (this.queue.length >= MAX_QUEUED_DATAGRAMS) return listener.undelivered('EAGAIN', outgoing.to);
     this.queue.push(outgoing);
     if (this.isBlocked) return;
-    if (this.queue.length >= BATCH) return this.write();
+    if (this.queue.length >= WRITE_AT) return this.write();
     if (this.isScheduled) return;
     this.isScheduled = true;
     void settled.then(this.endTurn);
