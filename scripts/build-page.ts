@@ -1,5 +1,5 @@
 // Bundles what runs in a browser. Each entry becomes dist/browser/NAME.js and NAME.css.
-import { existsSync } from 'node:fs';
+import { copyFileSync, existsSync } from 'node:fs';
 import { build } from 'esbuild';
 
 const ENTRIES = ['page', 'report'].map((name) => ({ in: `src/inspector/${name}/main.tsx`, out: name }));
@@ -15,4 +15,6 @@ export async function buildPages(): Promise<void> {
     target: 'es2022',
     logLevel: 'warning',
   });
+  for (const file of ['index.html', 'icon.svg'])
+    copyFileSync(`src/inspector/page/${file}`, `dist/browser/${file}`);
 }

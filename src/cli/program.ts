@@ -4,6 +4,11 @@ import { join } from 'node:path';
 import { Command, Option } from 'commander';
 import { packageRoot } from '../package-root.js';
 
+const TOKEN_FLAG = [
+  '--inspector-token <token>',
+  "the inspector's token; RTPIPE_INSPECTOR_TOKEN keeps it out of ps",
+] as const;
+
 function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
@@ -32,7 +37,20 @@ function withRunning(command: Command): Command {
       '--exit-on <event-type>',
       'stop with status 3 at this event, such as breaker.tripped (repeatable)',
       collect,
-    );
+    )
+    .option(
+      '--inspector [host:port]',
+      'serve the live page, its WebSocket and /metrics (default: 127.0.0.1:8083)',
+    )
+    .option(...TOKEN_FLAG)
+    .option('--allow-control', "let the inspector's clients reset breakers and change options")
+    .option('--allow-host <name>', 'a further host name that the inspector answers to (repeatable)', collect);
+}
+
+function withInspectorClient(command: Command): Command {
+  return command
+    .option('--inspector <host:port>', "where the pipeline's inspector listens (default: 127.0.0.1:8083)")
+    .option(...TOKEN_FLAG);
 }
 
 /** The shell has taken the quotes off separate words, so a value with spaces gets them back. */
@@ -90,6 +108,21 @@ export function makeProgram(finish: (status: number) => void): Command {
     .argument('[type]')
     .option('--json', 'print JSON')
     .action(async (type, flags) => finish(await (await import('./elements.js')).elements(type, flags)));
+
+  withInspectorClient(program.command('top'))
+    .description("watch a running pipeline's streams, elements and drops")
+    .option('--limit <count>', 'stop after this many updates')
+    .option('--json', 'print each sample as one JSON object a line')
+    .action(async (flags) => finish(await (await import('./top.js')).top(flags)));
+
+  withInspectorClient(program.command('tap'))
+    .description('print what passes pads of a running pipeline')
+    .argument('<element.pad...>', "* matches anything, as in 'rtp/*.out'")
+    .option('--limit <count>', 'stop after this many items')
+    .option('--per-second <count>', 'show at most this many items a second (default: 100)')
+    .option('--payload', "add each packet's bytes, in hexadecimal")
+    .option('--json', 'print one JSON object a line')
+    .action(async (pads, flags) => finish(await (await import('./tap.js')).tap(pads, flags)));
 
   return program;
 }

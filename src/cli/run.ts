@@ -2,9 +2,11 @@ import { InputError } from '../core/errors.js';
 import type { Plan } from '../core/plan.js';
 import { unknownName } from '../core/suggest.js';
 import { duration } from '../core/units.js';
+import type { Inspector } from '../inspector/index.js';
 import { loadPlan, type PipelineSource } from '../load.js';
 import { type Pipeline, PlannedPipeline } from '../pipeline.js';
 import { type DescriptionFlags, EXIT, loadOptions } from './common.js';
+import { serveInspector, type ServerFlags } from './inspector-flags.js';
 import { Output } from './output.js';
 import { eventLine, jsonReporter, liveReporter, plainReporter, type Reporter } from './reporters.js';
 import { jsonLine } from './text.js';
@@ -20,7 +22,7 @@ const CORE_EVENTS = [
   'warning',
 ];
 
-export interface RunFlags extends DescriptionFlags {
+export interface RunFlags extends DescriptionFlags, ServerFlags {
   readonly json?: boolean;
   readonly duration?: string;
   readonly virtualTime?: boolean;
@@ -105,10 +107,14 @@ export async function run(source: PipelineSource, flags: RunFlags): Promise<numb
   handleSignals(pipeline);
   // A pipeline that only waits for an application's writes has nothing else to keep the process alive.
   const keepAlive = setInterval(() => undefined, 2 ** 30);
+  let inspector: Inspector | undefined;
   try {
-    await pipeline.run();
+    inspector = await serveInspector(pipeline, flags, reporter.event);
+    // A signal may have come meanwhile.
+    if (pipeline.status === 'created') await pipeline.run();
     return status;
   } finally {
+    await inspector?.close();
     clearInterval(keepAlive);
     reporter.close();
     output.close();

@@ -1,18 +1,8 @@
 // What the stream plots are given, and which plot shows which figure.
 import { formatMs, formatPercent, formatRate } from '../../../cli/text.js';
+import type { HISTORY_FIELDS } from '../../protocol.js';
 
-export const PLOTTED_FIELDS = [
-  'bitsPerSecond',
-  'sentBitsPerSecond',
-  'targetBitsPerSecond',
-  'queueDelayMs',
-  'jitterMs',
-  'rttMs',
-  'lossFraction',
-  'ceFraction',
-] as const;
-
-export type PlottedField = (typeof PLOTTED_FIELDS)[number];
+type PlottedField = Exclude<(typeof HISTORY_FIELDS)[number], 'group'>;
 
 /** One stream's figures. `time` is in seconds and rises; each other list is as long, with null for a gap. */
 export type StreamSeries = { readonly time: number[] } & {

@@ -1,0 +1,99 @@
+import logUpdate from 'log-update';
+import { skip, take } from 'rxjs';
+import type { Graph } from '../core/graph.js';
+import type { Sample } from '../inspector/protocol.js';
+import { formatPerSecond, RateMeter, type Rates } from '../inspector/rates.js';
+import { countOf, diagnose } from '../inspector/verdict.js';
+import { EXIT } from './common.js';
+import { type ClientFlags, connectFromFlags, readCount } from './inspector-flags.js';
+import { eventLine } from './reporters.js';
+import { renderStreamTable } from './stream-table.js';
+import { renderTable } from './table.js';
+import { formatRate, jsonLine, printable } from './text.js';
+
+const MOST_FINDINGS = 3;
+const MOST_EVENTS = 4;
+/** The lines that are not rows of the two tables, with some for wrapping. */
+const OTHER_LINES = 20;
+
+export interface TopFlags extends ClientFlags {
+  readonly json?: boolean;
+  readonly limit?: string;
+}
+
+/** What leaves an element by its busiest link, or enters it if it is an end. */
+function throughput(id: string, { links }: Graph, rates: Rates): [string, string] {
+  const on = (end: 'from' | 'to'): Rates['links'] =>
+    rates.links.filter((_, index) => links[index][end].element === id);
+  const [busiest] = (on('from').length > 0 ? on('from') : on('to')).toSorted(
+    (a, b) => b.itemsPerSecond - a.itemsPerSecond,
+  );
+  return busiest
+    ? [formatPerSecond(busiest.itemsPerSecond), formatRate(busiest.bitsPerSecond || undefined)]
+    : ['-', '-'];
+}
+
+/** Where there is not room for all, those that drop come first. */
+function elementTable(graph: Graph, rates: Rates, room: number): string {
+  const dropsOf = (id: string): Rates['drops'] => rates.drops.filter(({ element }) => element === id);
+  const all = graph.elements;
+  const shown =
+    all.length <= room
+      ? all
+      : all.toSorted((a, b) => dropsOf(b.id).length - dropsOf(a.id).length).slice(0, room);
+  const rows = shown.map(({ id, type }) => [
+    id,
+    type,
+    ...throughput(id, graph, rates),
+    dropsOf(id)
+      .map(
+        ({ reason, total, perSecond }) =>
+          `${total} ${reason}${perSecond > 0 ? ` (${formatPerSecond(perSecond)})` : ''}`,
+      )
+      .join(', '),
+  ]);
+  const table = renderTable([['ELEMENT', 'TYPE', 'ITEMS', 'RATE', 'DROPS'], ...rows], { right: [2, 3] });
+  return all.length > room ? `${table}\n… and ${all.length - room} more` : table;
+}
+
+function screen(
+  graph: Graph,
+  sample: Sample,
+  rates: Rates,
+  events: readonly string[],
+  lines: number,
+): string {
+  const room = Math.max(6, lines - OTHER_LINES);
+  const streamRoom = Math.max(Math.ceil(room / 2), room - graph.elements.length);
+  const title = `${graph.name}: ${sample.status}, ${sample.time.toFixed(0)} s, ${countOf(sample.streamCount, 'stream')}`;
+  const findings = diagnose(sample, rates.drops).slice(0, MOST_FINDINGS);
+  return [
+    [title, ...findings.map(({ headline, detail }) => `${headline}. ${detail}`)].map(printable).join('\n'),
+    renderStreamTable(sample.streams, streamRoom),
+    elementTable(graph, rates, Math.max(3, room - Math.min(streamRoom, sample.streams.length))),
+    events.join('\n'),
+  ].join('\n\n');
+}
+
+/** `rtpipe top`. It ends when the pipeline does. */
+export async function top(flags: TopFlags): Promise<number> {
+  const limit = readCount('--limit', flags.limit) ?? Infinity;
+  const client = await connectFromFlags(flags);
+  const isLive = process.stdout.isTTY && process.env.TERM !== 'dumb';
+  const meter = new RateMeter();
+  const events: string[] = [];
+  let graph: Graph;
+  let rates: Rates;
+  client.graph.subscribe((latest) => (graph = latest));
+  client.events.subscribe((event) => events.push(eventLine(event)) > MOST_EVENTS && events.shift());
+  client.samples.subscribe((sample) => (rates = meter.add(sample)));
+  // The first sample gives no rates yet, which only a screen that is redrawn can make up for.
+  await client.samples.pipe(skip(flags.json || isLive ? 0 : 1), take(limit)).forEach((sample) => {
+    if (process.stdout.writableNeedDrain) return;
+    if (flags.json) console.log(jsonLine(sample));
+    else if (isLive) logUpdate(screen(graph, sample, rates, events, process.stdout.rows || 24));
+    else console.log(`${screen(graph, sample, rates, events, 120)}\n`);
+  });
+  client.close();
+  return EXIT.done;
+}

@@ -1,0 +1,43 @@
+// What the built-in elements' drop reasons mean to someone who is looking for lost packets.
+
+/**
+ * `local`: this machine or pipeline lost media. `emulated`: a `link` did, standing in for the network.
+ * `refused`: it was not ours to carry. `meant`: part of working as intended.
+ */
+export type DropKind = 'local' | 'emulated' | 'refused' | 'meant';
+
+const REASONS: Readonly<Record<string, readonly [DropKind, string]>> = {
+  'kernel-buffer-full': ['local', "the socket's receive buffer overflowed before rtpipe read it"],
+  'send-queue-full': ['local', 'they come faster than this machine can send them'],
+  'interface-full': ['local', "the network interface's queue is full"],
+  'port-closed': ['local', 'nothing listens on the port they are sent to'],
+  unreachable: ['local', 'there is no route to where they are sent'],
+  'too-large': ['local', 'they are too large for the path'],
+  'send-failed': ['local', 'the system refused to send them'],
+  'queue-full': ['local', 'its queue is full'],
+  'too-late': ['local', 'they would wait too long at the rate it is held to'],
+  'too-many-streams': ['local', 'it has as many streams as it may'],
+  'ssrc-collision': ['local', 'two encoders use the same SSRC'],
+  'no-reader': ['local', 'the application does not read them'],
+  'buffer-full': ['emulated', "the emulated bottleneck's buffer is full"],
+  'random-loss': ['emulated', 'the emulated path loses packets at random'],
+  'ect-blocked': ['emulated', 'the emulated path blocks ECN-capable packets'],
+  'invalid-rtp': ['refused', 'they are not valid RTP'],
+  'invalid-rtcp': ['refused', 'they are not valid RTCP'],
+  'not-allowed': ['refused', 'they come from an address that is not allowed'],
+  'never-sent': ['refused', 'they report on packets that were never sent'],
+  tripped: ['meant', 'their circuit breaker has tripped'],
+  'layer-dropped': ['meant', 'the circuit breaker has shed their layer'],
+  'unknown-stream': ['meant', 'they are about a stream that is not known'],
+  'no-destination': ['meant', 'it is not known where they should go'],
+  'rtcp-unlinked': ['meant', 'nothing here takes RTCP'],
+  'rtcp-bandwidth': ['meant', "they exceed RTCP's share of the bandwidth"],
+  'reply-budget': ['meant', 'replies are kept smaller than what the peer sent'],
+  stopped: ['meant', 'the pipeline stopped'],
+};
+
+export function explainDrop(reason: string): { kind: DropKind; words: string } {
+  if (Object.hasOwn(REASONS, reason)) return { kind: REASONS[reason][0], words: REASONS[reason][1] };
+  if (reason.startsWith('srtp-')) return { kind: 'refused', words: `SRTP refuses them (${reason.slice(5)})` };
+  return { kind: 'local', words: `its reason is "${reason}"` };
+}

@@ -1,0 +1,91 @@
+// Hands a pipeline's events and samples to the clients.
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import type { Duplex } from 'node:stream';
+import type { Subscription } from 'rxjs';
+import type { WebSocket } from 'ws';
+import type { PipelineEvent } from '../core/events.js';
+import { EventHistory } from './event-history.js';
+import { Encoded } from './outbox.js';
+import { PROTOCOL_VERSION, type Sample } from './protocol.js';
+import { Sampler } from './sampler.js';
+import { Session } from './session.js';
+import type { View } from './view.js';
+
+/** How long a client has to take its last messages. */
+const GOODBYE_MS = 500;
+/** An application may change options many times a second, and the graph is large. */
+const GRAPH_DELAY_MS = 200;
+
+export class Hub {
+  readonly sampler: Sampler;
+  readonly sessions = new Set<Session>();
+  private readonly run = randomUUID();
+  private readonly events = new EventHistory();
+  private readonly subscription: Subscription;
+  private graphTimer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly view: View,
+    private readonly allowControl: boolean,
+  ) {
+    this.sampler = new Sampler(view, () => [...this.sessions].some((session) => session.wantsSample));
+    this.subscription = view.pipeline.events.subscribe((event) => this.onEvent(event));
+    this.subscription.add(this.sampler.samples.subscribe((sample) => this.sendSample(sample)));
+  }
+
+  accept(webSocket: WebSocket, socket: Duplex): void {
+    const { view, allowControl, run, sampler } = this;
+    const session = new Session(webSocket, socket, { view, allowControl, history: sampler.history });
+    this.sessions.add(session);
+    webSocket.on('close', () => this.sessions.delete(session));
+    const events = this.events.list();
+    session.send({
+      type: 'hello',
+      version: PROTOCOL_VERSION,
+      run,
+      allowControl,
+      graph: view.graph(),
+      events,
+    });
+    const sample = sampler.current();
+    if (sample) session.send(sample);
+  }
+
+  async close(): Promise<void> {
+    this.subscription.unsubscribe();
+    this.sampler.stop();
+    clearTimeout(this.graphTimer);
+    if (this.sessions.size > 0) this.sendSample(this.sampler.current());
+    const sockets = [...this.sessions].map((session) => session.webSocket);
+    const timer = setTimeout(() => sockets.forEach((socket) => socket.terminate()), GOODBYE_MS);
+    for (const socket of sockets) socket.close(1001, 'The inspector has stopped');
+    await Promise.allSettled(sockets.map((socket) => once(socket, 'close')));
+    clearTimeout(timer);
+  }
+
+  private sendSample(sample: Sample | undefined): void {
+    if (!sample) return;
+    const encoded = new Encoded(sample);
+    for (const session of this.sessions) if (session.wantsSample) session.send(encoded);
+  }
+
+  private onEvent(event: PipelineEvent): void {
+    let shown: PipelineEvent | undefined;
+    if (event.level !== 'data') this.events.add((shown = this.view.event(event)));
+    if (this.sessions.size === 0) return;
+    for (const session of this.sessions) {
+      session.offerEvent(event.level, (skipped) => {
+        return { type: 'event', event: (shown ??= this.view.event(event)), skipped };
+      });
+    }
+    if (event.type === 'option.changed')
+      this.graphTimer ??= setTimeout(() => this.sendGraph(), GRAPH_DELAY_MS);
+  }
+
+  private sendGraph(): void {
+    this.graphTimer = undefined;
+    const encoded = new Encoded({ type: 'graph', graph: this.view.graph() });
+    for (const session of this.sessions) session.send(encoded);
+  }
+}

@@ -1,0 +1,61 @@
+// Finds the pads that a tap's patterns name.
+import { InputError } from '../core/errors.js';
+import { unknownName } from '../core/suggest.js';
+import { LIMITS } from './limits.js';
+import type { View } from './view.js';
+
+/** `*` stands for any run of characters. Each piece is taken at its first place, so nothing is tried twice. */
+function matches(pieces: readonly string[], name: string): boolean {
+  if (pieces.length === 1) return pieces[0] === name;
+  const [first, last] = [pieces[0], pieces[pieces.length - 1]];
+  if (!name.startsWith(first)) return false;
+  let at = first.length;
+  for (const piece of pieces.slice(1, -1)) {
+    const found = name.indexOf(piece, at);
+    if (found < 0) return false;
+    at = found + piece.length;
+  }
+  return name.endsWith(last) && name.length - last.length >= at;
+}
+
+/** Every pad by the name that clients know, with the outputs that show what passes it. */
+function padsOf({ structure, safe }: View): Map<string, string[]> {
+  const pads = new Map<string, string[]>();
+  const add = (element: string, pad: string, output: string): void => {
+    const name = `${safe.id(element)}.${pad}`;
+    pads.set(name, [...(pads.get(name) ?? []), output]);
+  };
+  for (const { id, outputs } of structure.elements)
+    for (const { name } of outputs) add(id, name, `${id}.${name}`);
+  for (const { from, to } of structure.links) add(to.element, to.pad, `${from.element}.${from.pad}`);
+  return pads;
+}
+
+/** The graph does not list a bin's pads, so the pipeline is asked. */
+function binOutput({ structure, safe, pipeline }: View, name: string): string[] {
+  const dot = name.lastIndexOf('.');
+  const bin = structure.bins.find(({ id }) => safe.id(id) === name.slice(0, dot));
+  if (!bin) return [];
+  const pad = bin.id + name.slice(dot);
+  try {
+    pipeline.tap(pad);
+    return [pad];
+  } catch {
+    return [];
+  }
+}
+
+/** The real names of the outputs to tap. An input stands for the outputs that feed it. */
+export function findPads(view: View, patterns: readonly string[]): string[] {
+  const pads = padsOf(view);
+  const found = patterns.flatMap((pattern) => {
+    const pieces = pattern.split(/\*+/);
+    const named = [...pads].flatMap(([name, outputs]) => (matches(pieces, name) ? outputs : []));
+    const outputs = named.length > 0 ? named : binOutput(view, pattern);
+    if (outputs.length === 0) throw new InputError(unknownName('pad', pattern, pads.keys()));
+    return outputs;
+  });
+  const distinct = [...new Set(found)];
+  if (distinct.length <= LIMITS.padsPerTap) return distinct;
+  throw new InputError(`That is ${distinct.length} pads, and a tap takes at most ${LIMITS.padsPerTap}.`);
+}

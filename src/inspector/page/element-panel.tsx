@@ -1,0 +1,111 @@
+// All that is known of one element. Nothing here depends on its type, so custom elements get it too.
+import type { ComponentChildren, VNode } from 'preact';
+import type { Graph, GraphElement } from '../../core/graph.js';
+import type { PadCounters } from '../../core/runtime/stats.js';
+import { textOf } from '../item-words.js';
+import { formatPerSecond } from '../rates.js';
+import { Card } from './parts.js';
+import type { Snapshot, Store } from './store.js';
+
+type Entry = readonly [string, ComponentChildren];
+
+function List({ title, entries }: { title: string; entries: readonly Entry[] }): VNode {
+  return (
+    <div>
+      <h3>{title}</h3>
+      {entries.length === 0 && <span class="note">None</span>}
+      <dl>
+        {entries.map(([name, value]) => (
+          <div key={name}>
+            <dt>{name}</dt>
+            <dd>{value}</dd>
+          </div>
+        ))}
+      </dl>
+    </div>
+  );
+}
+
+function OptionForm({
+  store,
+  element,
+  option,
+}: {
+  store: Store;
+  element: GraphElement;
+  option: string;
+}): VNode {
+  const current = textOf(element.options[option] ?? '');
+  const submit = (event: SubmitEvent): void => {
+    event.preventDefault();
+    const text = String(new FormData(event.target as HTMLFormElement).get('value')).trim();
+    store.command(async (client) => {
+      await client.set(`${element.id}.${option}`, text || null);
+      return `${element.id}.${option} is now ${text || 'unset'}.`;
+    });
+  };
+  return (
+    <form onSubmit={submit}>
+      <input key={current} name="value" aria-label={option} placeholder="unset" defaultValue={current} />
+      <button aria-label={`Set ${option}`}>Set</button>
+    </form>
+  );
+}
+
+function optionEntries(store: Store, element: GraphElement): Entry[] {
+  const changeable = store.client?.allowControl ? element.changeable : [];
+  return [...new Set([...Object.keys(element.options), ...changeable])].map((option) => [
+    option,
+    changeable.includes(option) ? (
+      <OptionForm store={store} element={element} option={option} />
+    ) : (
+      textOf(element.options[option])
+    ),
+  ]);
+}
+
+function padEntries(arrow: string, pads: Readonly<Record<string, PadCounters>>): Entry[] {
+  return Object.entries(pads).map(([name, { items, bytes }]) => [
+    `${name} (${arrow})`,
+    items.toLocaleString('en') + (bytes > 0 ? `, ${Math.round(bytes / 1000).toLocaleString('en')} kB` : ''),
+  ]);
+}
+
+export function ElementPanel({
+  store,
+  graph,
+  now,
+}: {
+  store: Store;
+  graph: Graph;
+  now: Snapshot;
+}): VNode | null {
+  const element = graph.elements.find(({ id }) => id === store.choice.element);
+  const stats = now.sample.elements.find(({ id }) => id === element?.id);
+  if (!element || !stats) return null;
+  const state = [
+    ...Object.entries(stats.state),
+    ...stats.metrics.map(({ name, value }) => [name, value] as const),
+  ];
+  const drops = now.rates.drops.filter((drop) => drop.element === element.id);
+  const close = <button onClick={() => store.choose({ element: undefined })}>Close</button>;
+  return (
+    <Card id="element" title={element.id} note={`${element.type}: ${element.description}`} tools={close}>
+      <div class="lists" key={element.id}>
+        <List
+          title="Drops"
+          entries={drops.map(({ reason, total, perSecond, words }) => [
+            reason,
+            `${total.toLocaleString('en')} (${formatPerSecond(perSecond)}): ${words}`,
+          ])}
+        />
+        <List
+          title="Items"
+          entries={[...padEntries('input', stats.inputs), ...padEntries('output', stats.outputs)]}
+        />
+        <List title="State" entries={state.map(([name, value]) => [name, textOf(value)])} />
+        <List title="Options" entries={optionEntries(store, element)} />
+      </div>
+    </Card>
+  );
+}

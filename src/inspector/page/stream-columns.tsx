@@ -1,0 +1,75 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { formatMs, formatPercent, formatRate } from '../../cli/text.js';
+import type { StreamStatus } from '../../media/stream.js';
+import { breakerTroubleOf } from '../stream-rows.js';
+import { NOTABLE_LOSS, NOTABLE_QUEUE_MS } from '../verdict.js';
+import { BreakerBadge, GroupBadge } from './parts.js';
+import type { Timeline } from './timelines.js';
+
+const SPARK_POINTS = 30;
+
+export interface Column {
+  readonly title: string;
+  /** Left out on a narrow screen. */
+  readonly isMinor?: boolean;
+  /** What it sorts by. A column in which no stream has a value is not shown. */
+  value(row: StreamStatus): number | undefined;
+  cell(row: StreamStatus, timeline: Timeline | undefined): ComponentChildren;
+}
+
+function Sparkline({ timeline }: { timeline: Timeline | undefined }): VNode {
+  const values = (timeline?.sentBitsPerSecond ?? timeline?.bitsPerSecond ?? [])
+    .slice(-SPARK_POINTS)
+    .map(Number);
+  const top = Math.max(1, ...values);
+  const points = values.map(
+    (value, index) => `${SPARK_POINTS - values.length + index},${15 - (14 * value) / top}`,
+  );
+  return (
+    <svg class="spark minor" viewBox={`0 0 ${SPARK_POINTS} 16`} preserveAspectRatio="none" aria-hidden="true">
+      <polyline points={points.join(' ')} />
+    </svg>
+  );
+}
+
+function flagged(text: string, isHigh: boolean): ComponentChildren {
+  return isHigh ? <b class="warning">{text}</b> : text;
+}
+
+const rateOf = (row: StreamStatus): number | undefined => row.sentBitsPerSecond ?? row.bitsPerSecond;
+
+export const COLUMNS: readonly Column[] = [
+  {
+    title: 'Rate',
+    value: rateOf,
+    cell: (row, timeline) => (
+      <>
+        <Sparkline timeline={timeline} />
+        <span class="rate">{formatRate(rateOf(row))}</span>
+      </>
+    ),
+  },
+  {
+    title: 'Loss',
+    value: (row) => row.lossFraction,
+    cell: ({ lossFraction }) => flagged(formatPercent(lossFraction), Number(lossFraction) > NOTABLE_LOSS),
+  },
+  {
+    title: 'Queue',
+    isMinor: true,
+    value: (row) => row.queueDelayMs,
+    cell: ({ queueDelayMs }) => flagged(formatMs(queueDelayMs), Number(queueDelayMs) > NOTABLE_QUEUE_MS),
+  },
+  { title: 'Round trip', isMinor: true, value: (row) => row.rttMs, cell: (row) => formatMs(row.rttMs) },
+  {
+    title: 'Group',
+    isMinor: true,
+    value: (row) => row.group,
+    cell: ({ group }) => (group === undefined ? '-' : <GroupBadge group={group} />),
+  },
+  {
+    title: 'Breaker',
+    value: (row) => row.breaker && breakerTroubleOf(row),
+    cell: (row) => (row.breaker ? <BreakerBadge state={row.breaker} /> : '-'),
+  },
+];

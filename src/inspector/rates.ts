@@ -1,0 +1,65 @@
+// Turns the counters of recent samples into rates.
+import { type DropKind, explainDrop } from './drop-reasons.js';
+import type { Sample } from './protocol.js';
+
+/** Drops come in bursts, so they are averaged over this many seconds. */
+const DROP_WINDOW = 4;
+/** Between samples that are nearer than this, a rate is mostly noise. */
+const LEAST_SPAN = 0.4;
+
+export interface LinkRate {
+  readonly itemsPerSecond: number;
+  readonly bitsPerSecond: number;
+}
+
+export interface Drop {
+  readonly element: string;
+  readonly reason: string;
+  readonly kind: DropKind;
+  readonly words: string;
+  readonly total: number;
+  readonly perSecond: number;
+}
+
+export interface Rates {
+  /** In the order of the graph's links. Empty until there are two samples. */
+  readonly links: readonly LinkRate[];
+  /** The fastest first. */
+  readonly drops: readonly Drop[];
+}
+
+function linkRates(before: Sample, now: Sample): LinkRate[] {
+  const seconds = now.time - before.time;
+  return now.links.map(({ items, bytes }, index) => ({
+    itemsPerSecond: (items - before.links[index].items) / seconds,
+    bitsPerSecond: (8 * (bytes - before.links[index].bytes)) / seconds,
+  }));
+}
+
+function dropRates(before: Sample, now: Sample): Drop[] {
+  const seconds = Math.max(LEAST_SPAN, now.time - before.time);
+  const drops = now.elements.flatMap(({ id, drops }, index) =>
+    Object.entries(drops).map(([reason, total]) => {
+      const perSecond = (total - (before.elements[index].drops[reason] ?? 0)) / seconds;
+      return { element: id, reason, ...explainDrop(reason), total, perSecond };
+    }),
+  );
+  return drops.sort((a, b) => b.perSecond - a.perSecond || b.total - a.total);
+}
+
+export class RateMeter {
+  private readonly recent: Sample[] = [];
+
+  add(sample: Sample): Rates {
+    const { recent } = this;
+    while (recent.length > 1 && sample.time - recent[0].time > DROP_WINDOW + LEAST_SPAN) recent.shift();
+    const before = recent.findLast(({ time }) => sample.time - time >= LEAST_SPAN);
+    // A virtual clock that is held gives any number of samples of one moment.
+    if (sample.time !== recent.at(-1)?.time) recent.push(sample);
+    return { links: before ? linkRates(before, sample) : [], drops: dropRates(recent[0], sample) };
+  }
+}
+
+export function formatPerSecond(count: number): string {
+  return `${count >= 10 ? Math.round(count).toLocaleString('en') : Number(count.toFixed(1))}/s`;
+}

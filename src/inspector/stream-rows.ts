@@ -1,0 +1,53 @@
+// Any element may add to a stream's row, so its well-known fields are checked before clients rely on them.
+import type { StreamStatus } from '../media/stream.js';
+
+type Kind = 'number' | 'string' | 'object';
+
+const KINDS: Readonly<Record<string, Kind | undefined>> = {
+  ssrc: 'number',
+  direction: 'string',
+  peer: 'string',
+  cname: 'string',
+  media: 'string',
+  packets: 'number',
+  bitsPerSecond: 'number',
+  sentBitsPerSecond: 'number',
+  targetBitsPerSecond: 'number',
+  lossFraction: 'number',
+  ceFraction: 'number',
+  rttMs: 'number',
+  jitterMs: 'number',
+  queueDelayMs: 'number',
+  breaker: 'string',
+  breakerLevels: 'object',
+  breakerRule: 'string',
+  breakerReason: 'string',
+  group: 'number',
+} satisfies Record<Exclude<keyof StreamStatus, 'stream'>, Kind>;
+
+/** Takes the fields that are of the wrong kind out of a sanitized row. */
+export function asStreamStatus(row: Record<string, unknown>): StreamStatus {
+  for (const field in row) {
+    if (Object.hasOwn(KINDS, field) && (typeof row[field] !== KINDS[field] || row[field] === null))
+      delete row[field];
+  }
+  if (typeof row.stream !== 'string') row.stream = JSON.stringify(row.stream ?? null);
+  return row as StreamStatus;
+}
+
+/** What elements have added besides the well-known fields. */
+export function otherFields(row: StreamStatus): [string, unknown][] {
+  return Object.entries(row).filter(([field]) => field !== 'stream' && !Object.hasOwn(KINDS, field));
+}
+
+const BREAKER_TROUBLE = ['warning', 'reduced', 'tripped'];
+
+/** From 0, for a breaker with nothing to say, to 3. */
+export function breakerTroubleOf({ breaker = 'ok' }: StreamStatus): number {
+  return BREAKER_TROUBLE.indexOf(breaker) + 1;
+}
+
+/** Larger for a stream in more trouble: by its breaker, then by its loss. */
+export function troubleOf(row: StreamStatus): number {
+  return 2 * breakerTroubleOf(row) + (row.lossFraction ?? 0);
+}
