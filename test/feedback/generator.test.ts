@@ -187,6 +187,17 @@ describe('ccfb-generator', () => {
     expect(told.slice(0, 190)).toEqual([...range(0, 100), ...range(2000, 2090)]);
   });
 
+  it('gives up on a backlog that it can never pay for, and stays within seconds of the stream', async () => {
+    const t = await testElement(ccfbGenerator);
+    await play(
+      t,
+      from(1),
+      range(0, 3000).map((i) => i * 10),
+      { bytes: 12 },
+    );
+    expect(claims(t.pull('out')).at(-1)!.sequence).toBeGreaterThan(10 * (3000 - 12 * 50));
+  });
+
   it('reports on 10,000 streams within an interval, in short bursts', async () => {
     const t = await testElement(ccfbGenerator);
     for (const ssrc of range(0, 10_000)) await play(t, from(ssrc), [1], { gapMs: 0 });

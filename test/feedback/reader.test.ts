@@ -52,6 +52,13 @@ describe('ccfb-reader', () => {
     expect(brief(t)).toEqual(['lost 3']);
   });
 
+  it('ignores the mark and the time of a packet that is reported lost', async () => {
+    const { t } = await start([1]);
+    report(t, 1, [0x7abc]);
+    await t.stop();
+    expect(t.pull('out')).toMatchObject([{ received: false, ecn: 0, delayMs: undefined }]);
+  });
+
   it('does not count a gap of our own as loss', async () => {
     const { t } = await start([1, 2, 6]);
     report(t, 1, [GOT, GOT, LOST, LOST, LOST, GOT]);

@@ -8,7 +8,10 @@ import { PacketLog } from './packet-log.js';
 
 /** Reported packets are kept this long, so that a report on a late one can overlap them. */
 const HISTORY_MS = 1000;
+/** Limits on what waits when the reply budget cannot keep up. An older arrival time is over range anyway. */
+const MAX_WAIT_MS = 8000;
 const MAX_ROWS = 32_768;
+const ROWS_BETWEEN_CHECKS = 128;
 /** A run of losses that is reported however short of bytes we are. */
 const SHORT_GAP = 16;
 
@@ -33,8 +36,7 @@ export class ArrivalLog {
     if (log.length === rows && (ecn !== Ecn.ce || log.values[row] === Ecn.ce)) return;
     log.values[row] = ecn;
     this.next = Math.min(this.next, log.sequences[row]);
-    if (log.length > MAX_ROWS) log.forget(MAX_ROWS / 2);
-    this.next = Math.max(this.next, log.floor);
+    if (log.length % ROWS_BETWEEN_CHECKS === 0) this.dropBacklog(arrivalMs);
   }
 
   /** Moves past a long run of losses without reporting it. They cost two bytes each and have paid none. */
@@ -62,6 +64,14 @@ export class ArrivalLog {
     this.next = end;
     this.expire(last, nowMs);
     return { ssrc: this.ssrc, beginSequence: begin & 0xffff, metrics };
+  }
+
+  private dropBacklog(nowMs: number): void {
+    const { log } = this;
+    let rows = log.length >= MAX_ROWS ? MAX_ROWS / 2 : 0;
+    while (rows < log.length - 1 && nowMs - log.timesMs[rows] > MAX_WAIT_MS) rows++;
+    log.forget(rows);
+    this.next = Math.max(this.next, log.floor);
   }
 
   private skipGapOver(length: number): void {

@@ -30,6 +30,11 @@ export class ReceiverSession<Source extends RemoteSource = RemoteSource> {
     private readonly options: SessionOptions,
   ) {}
 
+  /** Whether the budget would pay for the smallest report that has a block. */
+  get affordsReport(): boolean {
+    return this.budget.availableBytes >= EMPTY_RR_BYTES + BLOCK_BYTES;
+  }
+
   /** Whether there is anything to report on. */
   get hasSources(): boolean {
     for (const source of this.sources) if (!source.hasLeft) return true;

@@ -53,6 +53,7 @@ export class Peer {
   private turnMs = Infinity;
   private slotMs = Infinity;
   private ecnNotBeforeMs = 0;
+  private owesReport = false;
 
   constructor(
     { source, destination }: RtpStream,
@@ -73,11 +74,19 @@ export class Peer {
   }
 
   addPacket(source: Incoming, packet: RtpPacket): void {
-    this.session.budget.earn(sizeOf(packet));
+    this.earn(sizeOf(packet));
     this.schedule.countMedia(sizeOf(packet));
     if (!source.add(packet) || source.hasEcnNews) return;
     source.hasEcnNews = true;
     this.ecnNews.push(source);
+    this.setAlarm();
+  }
+
+  /** A report that could not be paid for goes as soon as it can, before feedback takes the bytes. */
+  earn(receivedBytes: number): void {
+    this.session.budget.earn(receivedBytes);
+    if (!this.owesReport || !this.session.affordsReport) return;
+    this.roundMs = this.context.clock.now();
     this.setAlarm();
   }
 
@@ -112,6 +121,7 @@ export class Peer {
   private wake(): void {
     const nowMs = this.context.clock.now();
     if (nowMs >= this.roundMs && this.turnMs === Infinity) {
+      this.owesReport = !this.session.affordsReport;
       this.session.beginRound();
       this.roundMs = this.schedule.next(nowMs);
       this.turnMs = nowMs;

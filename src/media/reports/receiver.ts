@@ -39,10 +39,11 @@ export class Receiver {
     const { packets, timeMs } = datagram;
     const kept = packets.flatMap((packet) => this.read(packet, datagram));
     const peer = this.peers.atRtcp(datagram.from);
-    if (peer?.session.hasSources) peer.session.budget.earn(sizeOf(datagram));
+    if (peer?.session.hasSources) peer.earn(sizeOf(datagram));
     else this.hearCaller(datagram);
     const telling = kept.find((packet) => packet.type === 'sr' || packet.type === 'bye');
     if (!telling) return undefined;
+    if (kept[0].type === 'sr' && packets.every((packet, i) => packet === kept[i])) return datagram;
     // A compound begins with a report, and that of a source which has stopped sending is an RR.
     const ssrc = telling.type === 'bye' ? telling.ssrcs[0] : telling.ssrc;
     return makeRtcp(kept[0].type === 'sr' ? kept : [{ type: 'rr', ssrc, reports: [] }, ...kept], timeMs);
@@ -118,7 +119,8 @@ export class Receiver {
       if (source) source.hasLeft = true;
       return source ?? this.callers.claim(datagram.from, ssrc);
     });
-    return ssrcs.length > 0 && bye.reason !== RELAY_BYE_REASON ? [{ ...bye, ssrcs }] : [];
+    if (ssrcs.length === 0 || bye.reason === RELAY_BYE_REASON) return [];
+    return [ssrcs.length === bye.ssrcs.length ? bye : { ...bye, ssrcs }];
   }
 
   private hearCaller(datagram: RtcpDatagram): void {
