@@ -52,7 +52,12 @@ function listen(
 }
 
 function warnOfSetUp(context: Context, { response, trrIntervalMs }: BreakerSettings): void {
-  if (response !== 'off' && !context.isLinked('sent')) {
+  if (response === 'off') {
+    context.warn(
+      'breakers-off',
+      'The circuit breakers are off: nothing stops a stream that congests the network',
+    );
+  } else if (!context.isLinked('sent')) {
     context.warn(
       'no-round-trip',
       'With "sent" unlinked there are no round trips, so the congestion rule cannot trip',
@@ -128,6 +133,7 @@ export const breakerFilter = defineElement({
     context.onChange((option) => {
       Object.assign(settings, breakerSettingsOf(options));
       if (option !== 'response') return;
+      warnOfSetUp(context, settings);
       for (const { breaker } of paths.values()) breaker.responseChanged(clock.now());
     });
     context.streams(function* () {

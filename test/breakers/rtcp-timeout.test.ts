@@ -41,6 +41,7 @@ describe('the RTCP timeout', () => {
     expect(await usual.passedIn(60_000)).toBe(15 * 50 + 1);
     expect(await off.passedIn(60_000)).toBe(60 * 50 + 1);
     expect(off.events('breaker.warning')).toEqual([]);
+    expect(off.events('warning')).toMatchObject([{ code: 'breakers-off' }]);
     expect(off.status().breaker).toBe('off');
   });
 
@@ -72,6 +73,14 @@ describe('the RTCP timeout', () => {
     await call.advance(200_000);
     expect(call.trips().map(({ rule }) => rule)).toEqual(['rtcp-timeout', 'media-timeout']);
     expect(await call.passedIn(60_000)).toBe(0);
+  });
+
+  it('resumes for a receiver that still reports on an earlier life of the stream, but not for ever', async () => {
+    const call = await startCall({}, { reportMs: 0 });
+    call.clock.every(4000, () => call.receive(rr([block({ highestSequence: 30_000 })])));
+    await call.advance(120_000);
+    expect(call.events('breaker.resumed')).toMatchObject([{ cause: 'reports', time: 30 }]);
+    expect(call.trips().map(({ rule }) => rule)).toEqual(['rtcp-timeout', 'media-timeout']);
   });
 
   it('does not count a pause, though reports leave the stream out meanwhile', async () => {

@@ -24,8 +24,9 @@ export interface CongestionFigures {
 
 export interface UsabilityFigures {
   readonly rule: 'usability';
-  /** With what the sender dropped itself. */
   readonly lossFraction: number;
+  /** The part of that loss which never left the sender. A receiver cannot tell. */
+  readonly unsentFraction: number | undefined;
   /** The round trip at a sender, the queueing delay at a receiver. */
   readonly delayMs: number | undefined;
   readonly warnings: number;

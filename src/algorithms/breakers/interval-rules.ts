@@ -48,7 +48,7 @@ export class IntervalRules {
     if (merged === undefined) return undefined;
     this.latest = merged;
     const { congestionRule, equation, usability } = this.settings;
-    const { durationMs, lossFraction, rttMs, sentBitsPerSecond } = merged;
+    const { durationMs, lossFraction, unsentFraction, rttMs, sentBitsPerSecond } = merged;
     const figures = compareWithTcp(equation, {
       sentBitsPerSecond,
       lossFraction: merged.congestionFraction,
@@ -57,7 +57,7 @@ export class IntervalRules {
     });
     this.congested = excess(figures) > 1;
 
-    const quality = { durationMs, lossFraction, delayMs: rttMs };
+    const quality = { durationMs, lossFraction, unsentFraction, delayMs: rttMs };
     const shares = this.congested && congestionRule === 'shared-window';
     const poor = this.usability.judge(quality, shares || (usability && this.usability.isPoor(quality)));
     const congestion = this.judgeCongestion(figures, durationMs);

@@ -11,6 +11,7 @@ export function isEnoughToJudge(durationMs: number, packets: number): boolean {
 export interface MergedInterval {
   readonly durationMs: number;
   readonly lossFraction: number;
+  readonly unsentFraction: number;
   readonly congestionFraction: number;
   readonly sentBitsPerSecond: number;
   /** The mean of its samples. */
@@ -21,6 +22,7 @@ const NOTHING = {
   durationMs: 0,
   packets: 0,
   lost: 0,
+  unsent: 0,
   congested: 0,
   sentBytes: 0,
   rttSumMs: 0,
@@ -40,6 +42,7 @@ export class IntervalMerger {
     total.durationMs += interval.sendingMs;
     total.packets += interval.packets;
     total.lost += interval.packets * interval.lossFraction;
+    total.unsent += interval.unsentPackets;
     total.congested += interval.packets * interval.congestionFraction;
     total.sentBytes += interval.sentBytes;
     if (interval.rttMs !== undefined) {
@@ -51,6 +54,7 @@ export class IntervalMerger {
     return {
       durationMs: total.durationMs,
       lossFraction: Math.max(0, total.lost / total.packets),
+      unsentFraction: total.unsent / total.packets,
       congestionFraction: Math.max(0, total.congested / total.packets),
       sentBitsPerSecond: (8000 * total.sentBytes) / total.durationMs,
       rttMs: total.rttSamples > 0 ? total.rttSumMs / total.rttSamples : undefined,

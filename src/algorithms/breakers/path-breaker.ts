@@ -9,6 +9,9 @@ import { RtcpTimeout } from './rtcp-timeout.js';
 import type { BreakerSettings } from './settings.js';
 import type { SentPacket } from './stream-meter.js';
 
+/** Stands for the SSRC of a reporter that is not believed. */
+const STRANGER = -1;
+
 /**
  * The circuit breakers of one 5-tuple. Send a stream's packet only if its flow `passes`, tell of all
  * that is sent and received, and call `advance` now and then while there are `holds`.
@@ -70,11 +73,12 @@ export class PathBreaker<Name extends StreamName = StreamName> {
       named++;
       if (this.readBlock(flow, block, rtcp.reporter, timeMs)) believed++;
     }
-    // A report only on packets that were never sent is forged or astray, and proves nothing.
-    const reporter = named > 0 && believed === 0 ? undefined : rtcp.reporter;
+    // A report only on packets that were never sent is forged or astray, and holds nothing off.
+    const reporter = named > 0 && believed === 0 ? STRANGER : rtcp.reporter;
     const concernsUs = believed > 0 || this.isOurFeedback(rtcp);
     if (concernsUs) this.rtcpTimeout.heard(timeMs);
-    else if (reporter !== undefined) this.rtcpTimeout.heardEmptyReport(timeMs);
+    else if (named === 0 && reporter !== undefined) this.rtcpTimeout.heardEmptyReport(timeMs);
+    // While we send nothing, a receiver has nothing better to report, so any report will do.
     if (concernsUs || reporter !== undefined) this.responder.timeout?.askToEnd('reports');
     if (reporter !== undefined && this.roundRobin.add(reporter, believed, this.bySsrc.size)) {
       this.judgeOmissions(reporter, timeMs);

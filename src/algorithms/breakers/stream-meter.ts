@@ -28,6 +28,8 @@ export interface ReportInterval {
   /** Sequence numbers newly covered, and the share of them that the receiver lacks for any reason. */
   readonly packets: number;
   readonly lossFraction: number;
+  /** Of those numbers, the ones that the sender skipped. */
+  readonly unsentPackets: number;
   /** What the network lost, with what it marked if marks count. */
   readonly congestionFraction: number;
   readonly rttMs: number | undefined;
@@ -103,15 +105,16 @@ export class StreamMeter {
 
   private readLoss(
     coverage: Coverage,
-  ): Pick<ReportInterval, 'first' | 'packets' | 'lossFraction' | 'congestionFraction'> {
+  ): Pick<ReportInterval, 'first' | 'packets' | 'unsentPackets' | 'lossFraction' | 'congestionFraction'> {
     const marks = this.ce.take();
     if (coverage.kind !== 'progress')
-      return { first: false, packets: 0, lossFraction: 0, congestionFraction: 0 };
+      return { first: false, packets: 0, unsentPackets: 0, lossFraction: 0, congestionFraction: 0 };
     this.networkLossFraction = Math.max(0, coverage.networkLossFraction);
     const markedFraction = this.settings.ceAsLoss ? marks / coverage.sent : 0;
     return {
       first: coverage.first,
       packets: coverage.expected,
+      unsentPackets: coverage.expected - coverage.sent,
       lossFraction: coverage.lossFraction,
       congestionFraction: Math.min(1, coverage.networkLossFraction + markedFraction),
     };

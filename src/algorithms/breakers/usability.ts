@@ -8,6 +8,7 @@ export const FORGET_AFTER_PAUSE_MS = 15_000;
 export interface Quality {
   readonly durationMs: number;
   readonly lossFraction: number;
+  readonly unsentFraction?: number;
   readonly delayMs: number | undefined;
 }
 
@@ -35,9 +36,18 @@ export class Usability {
     const { usabilityWarnings: warningLimit, usabilityWindow } = this.settings;
     window.add(warned, quality.durationMs, Math.max(usabilityWindow, warningLimit));
     if (!warned) return undefined;
-    const { lossFraction, delayMs } = quality;
+    const { lossFraction, unsentFraction, delayMs } = quality;
     const { warnings, spanMs: intervalMs } = window;
     const tripped = warnings >= warningLimit;
-    return { rule: 'usability', tripped, intervalMs, lossFraction, delayMs, warnings, warningLimit };
+    return {
+      rule: 'usability',
+      tripped,
+      intervalMs,
+      lossFraction,
+      unsentFraction,
+      delayMs,
+      warnings,
+      warningLimit,
+    };
   }
 }

@@ -42,7 +42,10 @@ export function describeFinding(finding: Finding, delayName = 'round trip'): str
       const delay =
         finding.delayMs === undefined ? '' : ` and a ${Math.round(finding.delayMs)} ms ${delayName}`;
       const count = `warning ${finding.warnings} of ${finding.warningLimit}`;
-      return `its media is hardly usable at ${percent(finding.lossFraction)} loss${delay} (${count})`;
+      const unsent = finding.unsentFraction
+        ? `; ${percent(finding.unsentFraction)} of its packets were dropped on this side, not by the network`
+        : '';
+      return `its media is hardly usable at ${percent(finding.lossFraction)} loss${delay} (${count})${unsent}`;
     }
   }
 }
