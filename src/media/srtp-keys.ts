@@ -1,20 +1,21 @@
 // The key options of the SRTP elements, and the state that all users of one key must share.
 import { createHash } from 'node:crypto';
-import { open } from 'node:fs/promises';
 import { z } from 'zod';
 import { type MasterKey, parseMasterKey, SUITE_NAMES } from '../algorithms/srtp/master-key.js';
 import { SrtpReceiver } from '../algorithms/srtp/receiver.js';
 import { SrtpSender } from '../algorithms/srtp/sender.js';
 import type { ElementContext } from '../core/context.js';
+import { InputError, messageOf } from '../core/errors.js';
+import { readTextFile } from '../core/text-file.js';
 import { filePath } from '../core/units.js';
 
-const MAX_KEY_FILE_BYTES = 65_536;
+const MAX_KEY_FILE_BYTES = 262_144;
 
 function checkKey(text: string, context: z.RefinementCtx): void {
   try {
     parseMasterKey(text);
   } catch (error) {
-    context.addIssue((error as Error).message);
+    context.addIssue(messageOf(error));
   }
 }
 
@@ -33,23 +34,14 @@ export const srtpOptions = z.object({
 
 type SrtpOptions = Readonly<z.output<typeof srtpOptions>>;
 
-async function readKeyFile(path: string): Promise<string> {
-  try {
-    const file = await open(path);
-    const { buffer, bytesRead } = await file
-      .read(Buffer.alloc(MAX_KEY_FILE_BYTES))
-      .finally(() => file.close());
-    return buffer.toString('utf8', 0, bytesRead);
-  } catch (error) {
-    // The path is left out, in case it is a key given to the wrong option.
-    throw new Error(`cannot read keyFile (${(error as NodeJS.ErrnoException).code})`);
-  }
-}
-
+/** The path is not shown, in case it is a key given to the wrong option. */
 async function loadKey({ key, keyFile, suite }: SrtpOptions): Promise<MasterKey> {
-  if (key !== undefined && keyFile === undefined) return parseMasterKey(key, suite);
-  if (keyFile !== undefined && key === undefined) return parseMasterKey(await readKeyFile(keyFile), suite);
-  throw new Error('give either key or keyFile');
+  if ((key === undefined) === (keyFile === undefined)) throw new InputError('give either key or keyFile');
+  try {
+    return parseMasterKey(key ?? (await readTextFile(keyFile as string, MAX_KEY_FILE_BYTES)), suite);
+  } catch (error) {
+    throw new InputError(`${key === undefined ? 'keyFile' : 'key'}: ${messageOf(error)}`);
+  }
 }
 
 /** One for each key in a pipeline. It outlives an element that restarts, which so reuses no index. */
@@ -75,6 +67,6 @@ export async function useKey(options: SrtpOptions, context: ElementContext): Pro
   const fingerprint = createHash('sha256').update(master.key).update(master.salt).digest('hex');
   const users = context.shared(`srtp-key/${fingerprint}`, () => new KeyUsers(master));
   // The two AES-CM suites have the same keystream.
-  if (users.master.suite !== master.suite) throw new Error('one SRTP key cannot serve two suites');
+  if (users.master.suite !== master.suite) throw new InputError('one SRTP key cannot serve two suites');
   return users;
 }

@@ -60,7 +60,7 @@ describe('the key', () => {
     [{ key: `inline:${key}|2^20|1:4` }, /MKI/],
     [{ key: `a=crypto:1 ${key}` }, /no "a=crypto" line has the suite/],
     [{ key: `a=crypto:1 AES_CM_128_HMAC_SHA1_80 inline:${key} KDR=1` }, /session parameters/],
-    [{ keyFile: key }, /cannot read keyFile \(ENOENT\)/],
+    [{ keyFile: key }, /keyFile: .*no such file/],
   ])('is refused without being shown: %j', async (options, reason) => {
     const error = await protect(options).catch((thrown) => thrown);
     expect(error.message).toMatch(reason);
