@@ -57,14 +57,29 @@ function feedbackSource(count: number, sharing: number): ElementDefinition {
   });
 }
 
-/** Times every callback of the event loop, with any garbage collection that falls in it. */
-function watchTurns(): () => number {
-  let [startMs, longestMs] = [Infinity, 0];
+function cpuMs(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
+/**
+ * Times every callback of the event loop, with any garbage collection that falls in it. On a busy machine
+ * elapsed time includes other processes' turns, so `cpuMs` counts no more than the CPU that this one used.
+ */
+function watchTurns(): () => { elapsedMs: number; cpuMs: number } {
+  const longest = { elapsedMs: 0, cpuMs: 0 };
+  let [startMs, startCpuMs] = [Infinity, 0];
   const hook = createHook({
-    before: () => void (startMs = performance.now()),
-    after: () => void (longestMs = Math.max(longestMs, performance.now() - startMs)),
+    before() {
+      [startMs, startCpuMs] = [performance.now(), cpuMs()];
+    },
+    after() {
+      const elapsedMs = performance.now() - startMs;
+      longest.elapsedMs = Math.max(longest.elapsedMs, elapsedMs);
+      longest.cpuMs = Math.max(longest.cpuMs, Math.min(elapsedMs, cpuMs() - startCpuMs));
+    },
   }).enable();
-  return () => (hook.disable(), longestMs);
+  return () => (hook.disable(), longest);
 }
 
 async function measure(flows: number, sharing: number): Promise<Record<string, number | string>> {
@@ -77,16 +92,15 @@ async function measure(flows: number, sharing: number): Promise<Record<string, n
   );
   const bytesBefore = memoryBytes();
   await pipeline.start();
-  const longestStartingMs = watchTurns();
+  const stopWatchingStart = watchTurns();
   await sleep(WARM_UP_MS);
-  const startingMs = longestStartingMs();
+  const starting = stopWatchingStart();
   const decisions: Decision[] = [];
   pipeline.events.subscribe((event) => decisions.push(...decisionsOf([event])));
-  const [cpuBefore, startMs, longestMs] = [process.cpuUsage(), performance.now(), watchTurns()];
+  const [startCpuMs, startMs, stopWatching] = [cpuMs(), performance.now(), watchTurns()];
   await sleep(MEASURED_MS);
-  const { user, system } = process.cpuUsage(cpuBefore);
-  const cores = (user + system) / 1000 / (performance.now() - startMs);
-  const turnMs = longestMs();
+  const cores = (cpuMs() - startCpuMs) / (performance.now() - startMs);
+  const turn = stopWatching();
   const truth = Array.from({ length: sharing && flows / sharing }, (_, queue) =>
     Array.from({ length: sharing }, (_, index) => queue * sharing + index),
   );
@@ -97,8 +111,9 @@ async function measure(flows: number, sharing: number): Promise<Record<string, n
     flows,
     queues: truth.length,
     'core %': Number((100 * cores).toFixed(1)),
-    'longest turn ms': Number(turnMs.toFixed(1)),
-    'while starting ms': Number(startingMs.toFixed(1)),
+    'longest turn ms': Number(turn.elapsedMs.toFixed(1)),
+    'by CPU': Number(turn.cpuMs.toFixed(1)),
+    'by CPU, starting': Number(starting.cpuMs.toFixed(1)),
     'bytes a flow': Math.round(bytes / flows),
     F1: sharing > 1 ? Number(f1.toFixed(3)) : 'no pairs',
   };

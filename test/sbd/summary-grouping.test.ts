@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { GroupTracker } from '../../src/algorithms/sbd/group-tracker.js';
 import { groupBySummary } from '../../src/algorithms/sbd/summary-grouping.js';
+import { finish } from '../../src/algorithms/sbd/work.js';
 
 function group(method, flows) {
   const usual = {
@@ -12,7 +13,7 @@ function group(method, flows) {
     bottlenecked: true,
   };
   const summarised = Object.entries(flows).map(([flow, own]) => ({ flow, summary: { ...usual, ...own } }));
-  return groupBySummary(summarised, method)
+  return finish(groupBySummary(summarised, method))
     .map((members) => members.sort().join(''))
     .sort();
 }
@@ -60,7 +61,7 @@ describe('grouping by summary statistics', () => {
 describe('group ids and stability', () => {
   function track(...decisions) {
     const tracker = new GroupTracker();
-    const last = decisions.map((groups) => tracker.update(groups.map((flows) => [...flows]))).at(-1);
+    const last = decisions.map((groups) => finish(tracker.update(groups.map((flows) => [...flows])))).at(-1);
     return last.map(({ id, flows, stability }) => [id, flows.join(''), stability]);
   }
   const times = (count, groups) => Array(count).fill(groups);

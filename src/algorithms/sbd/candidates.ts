@@ -11,7 +11,9 @@ const KEY_BITS = 16;
 const [ORDERS, NEIGHBOURS] = [4, 6];
 /** Outlines that differ by more than this share of their size are not from one queue. */
 const OUTLINE_DIFFERENCE = 0.45;
+/** A key and an index are sorted as one number, in which the index takes this range. */
 const INDEXES = 2 ** 24;
+const SHAPES_PER_STEP = 128;
 
 /** The delay curve less its trend and its mean, by segment, over the very window that is compared. */
 function drawOutline({ risesMs, from, to }: Shape, outlines: Float32Array, at: number): void {
@@ -65,12 +67,12 @@ export function* candidatePairs(
   const outlines = new Float32Array(shapes.length * SEGMENTS);
   for (let index = 0; index < shapes.length; index++) {
     drawOutline(shapes[index], outlines, index * SEGMENTS);
-    if (index % 512 === 511) yield;
+    if ((index + 1) % SHAPES_PER_STEP === 0) yield;
   }
   for (let round = 0; round < ORDERS; round++) {
     const order = sortByKey(outlines, random);
     for (let a = 0; a < order.length; a++) {
-      if (a % 512 === 511) yield;
+      if ((a + 1) % SHAPES_PER_STEP === 0) yield;
       for (let b = a + 1; b <= a + NEIGHBOURS && b < order.length; b++) {
         if (areAlike(outlines, order[a], order[b])) yield [order[a], order[b]];
       }

@@ -1,7 +1,7 @@
 // Grouping by delay correlation. Flows in one queue see one delay curve, shifted by their path lag.
 import { candidatePairs } from './candidates.js';
 import { BIN_MS } from './delay-curve.js';
-import { compare } from './likeness.js';
+import { areSame, compare } from './likeness.js';
 import type { QueueProbe } from './queue-probe.js';
 import type { Shape } from './shape.js';
 import { Effort, type Work } from './work.js';
@@ -57,8 +57,12 @@ export class CorrelationGrouper<Flow extends Probed> {
     for (const cluster of this.clusters) {
       cluster.members = cluster.members.filter((flow) => unplaced.delete(flow));
       if (cluster.members.length > 0) yield* this.split(cluster, clusters);
+      if (this.effort.spend(0.5)) yield;
     }
-    for (const flow of unplaced) clusters.push(new Cluster([flow]));
+    for (const flow of unplaced) {
+      if (shapeOf(flow).usable || flow.probe.bottlenecked) clusters.push(new Cluster([flow]));
+      if (this.effort.spend(0.2)) yield;
+    }
     yield* this.merge(
       clusters.filter(({ members }) => shapeOf(members[0]).usable),
       nowMs,
@@ -111,7 +115,7 @@ export class CorrelationGrouper<Flow extends Probed> {
   private court(a: Cluster<Flow>, b: Cluster<Flow>, nowMs: number): void {
     const ripe = nowMs - Math.max(a.matchedSinceMs, b.matchedSinceMs) >= CONFIRM_MS;
     if (a === b || b.members.length === 0 || (!ripe && a.suitor && b.suitor)) return;
-    if (compare(shapeOf(a.members[0]), shapeOf(b.members[0]), this.maxLagBins) !== 'same') return;
+    if (!areSame(shapeOf(a.members[0]), shapeOf(b.members[0]), this.maxLagBins)) return;
     [a.suitor, b.suitor] = [b, a];
     for (const cluster of [a, b]) cluster.matchedSinceMs = Math.min(cluster.matchedSinceMs, nowMs);
     if (!ripe) return;

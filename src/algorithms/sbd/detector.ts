@@ -5,7 +5,7 @@ import { IDLE_MS } from './limits.js';
 import { QueueProbe } from './queue-probe.js';
 import { type StatisticsOptions, SummaryStatistics } from './statistics.js';
 import { groupBySummary, type Summarised } from './summary-grouping.js';
-import type { Work } from './work.js';
+import { Effort, finish, type Work } from './work.js';
 
 export const SBD_METHODS = ['correlation', ...SUMMARY_METHODS] as const;
 export type SbdMethod = (typeof SBD_METHODS)[number];
@@ -34,6 +34,7 @@ export class BottleneckDetector<Flow> {
   private readonly reported = new Map<Flow, Summarised<Flow> & { heardMs: number }>();
   private readonly correlation: CorrelationGrouper<Measured<Flow, QueueProbe>>;
   private readonly tracker = new GroupTracker<Flow>();
+  private readonly effort = new Effort();
   private activeFlows = 0;
 
   constructor(private readonly options: DetectorOptions) {
@@ -67,34 +68,43 @@ export class BottleneckDetector<Flow> {
 
   /** Says which flows share a bottleneck. A flow that crosses none is in no group. Call it every T. */
   decide(nowMs: number): SbdGroup<Flow>[] {
-    const work = this.decideInSteps(nowMs);
-    for (;;) {
-      const step = work.next();
-      if (step.done) return step.value;
-    }
+    return finish(this.decideInSteps(nowMs));
   }
 
   /** The same, in steps of about a millisecond. Packets may be added in between; decisions may not overlap. */
   *decideInSteps(nowMs: number): Work<SbdGroup<Flow>[]> {
-    const probed: Measured<Flow, QueueProbe>[] = [];
-    const summarised = new Map<Flow, Summarised<Flow>>();
-    for (const reported of this.reported.values()) {
-      if (isActive(reported, nowMs)) summarised.set(reported.flow, reported);
+    const { probed, summarised } = this.gatherActive(nowMs);
+    if (this.effort.spend(this.activeFlows / 10)) yield;
+    const correlated = yield* this.correlation.group(probed, nowMs);
+    const groups = correlated.map((members) => members.map(({ flow }) => flow));
+    for (const method of SUMMARY_METHODS) {
+      for (const group of yield* groupBySummary(summarised, method)) groups.push(group);
     }
-    this.activeFlows = summarised.size;
+    if (this.effort.spend(groups.length / 2)) yield;
+    return yield* this.tracker.update(groups);
+  }
+
+  private gatherActive(nowMs: number): {
+    probed: Measured<Flow, QueueProbe>[];
+    summarised: Summarised<Flow>[];
+  } {
+    const probed: Measured<Flow, QueueProbe>[] = [];
+    const summarised: Summarised<Flow>[] = [];
+    this.activeFlows = 0;
     for (const measured of this.measured.values()) {
       if (!isActive(measured, nowMs)) continue;
       const { flow, probe } = measured;
       this.activeFlows++;
-      summarised.delete(flow);
+      this.reported.delete(flow);
       if (probe instanceof QueueProbe) probed.push(measured as Measured<Flow, QueueProbe>);
-      else if (probe.summary) summarised.set(flow, { flow, summary: probe.summary });
+      else if (probe.summary) summarised.push({ flow, summary: probe.summary });
     }
-    const correlated = yield* this.correlation.group(probed, nowMs);
-    return this.tracker.update([
-      ...correlated.map((members) => members.map(({ flow }) => flow)),
-      ...SUMMARY_METHODS.flatMap((method) => groupBySummary([...summarised.values()], method)),
-    ]);
+    for (const reported of this.reported.values()) {
+      if (!isActive(reported, nowMs)) continue;
+      this.activeFlows++;
+      summarised.push(reported);
+    }
+    return { probed, summarised };
   }
 
   private measure(flow: Flow): Measured<Flow> {

@@ -1,4 +1,5 @@
 // Gives groups lasting ids, and says how stable each is (draft-00 section 3.2.2).
+import { Effort, type Work } from './work.js';
 
 export interface SbdGroup<Flow> {
   /** Stays the same for as long as the group lasts, and is never used for another. */
@@ -18,28 +19,46 @@ interface Membership {
   lastDecision: number;
 }
 
+/** A group's claim to an id that `count` of its flows last had. */
+interface Claim {
+  readonly index: number;
+  readonly id: number;
+  readonly count: number;
+}
+
 export class GroupTracker<Flow> {
   private readonly memberships = new Map<Flow, Membership>();
+  private readonly effort = new Effort();
   private decision = 0;
   private nextId = 1;
 
   /** Takes one decision, and gives its groups in order of id. */
-  update(groups: readonly (readonly Flow[])[]): SbdGroup<Flow>[] {
+  *update(groups: readonly (readonly Flow[])[]): Work<SbdGroup<Flow>[]> {
+    this.age();
+    const members: Membership[][] = [];
+    const claims: Claim[] = [];
+    for (const flows of groups) {
+      const index = members.push(flows.map((flow) => this.membershipOf(flow))) - 1;
+      for (const [id, count] of countLastIds(members[index])) claims.push({ index, id, count });
+      if (this.effort.spend(flows.length / 2)) yield;
+    }
+    const ids = settle(claims);
+    const tracked: SbdGroup<Flow>[] = [];
+    for (const [index, flows] of groups.entries()) {
+      const id = ids.get(index) ?? this.nextId++;
+      this.record(id, members[index]);
+      tracked.push({ id, flows, stability: stabilityOf(id, members[index]) });
+      if (this.effort.spend(flows.length / 2)) yield;
+    }
+    return tracked.sort((a, b) => a.id - b.id);
+  }
+
+  private age(): void {
     const slot = ++this.decision % DECISIONS;
-    for (const [flow, membership] of this.memberships) {
+    this.memberships.forEach((membership, flow) => {
       membership.ids[slot] = 0;
       if (this.decision - membership.lastDecision > DECISIONS) this.memberships.delete(flow);
-    }
-    const members = groups.map((flows) => flows.map((flow) => this.membershipOf(flow)));
-    return this.assignIds(members)
-      .map((id, index) => {
-        for (const membership of members[index]) {
-          membership.ids[slot] = membership.lastId = id;
-          membership.lastDecision = this.decision;
-        }
-        return { id, flows: groups[index], stability: stabilityOf(id, members[index]) };
-      })
-      .sort((a, b) => a.id - b.id);
+    });
   }
 
   private membershipOf(flow: Flow): Membership {
@@ -51,22 +70,30 @@ export class GroupTracker<Flow> {
     return membership;
   }
 
-  /** An id goes to the group with most of the flows that last had it. In a merger of equals, the older lasts. */
-  private assignIds(groups: readonly Membership[][]): number[] {
-    const claims = groups.flatMap((members, index) => {
-      const heirs = new Map<number, number>();
-      for (const { lastId } of members) if (lastId) heirs.set(lastId, (heirs.get(lastId) ?? 0) + 1);
-      return Array.from(heirs, ([id, count]) => ({ index, id, count }));
-    });
-    const ids = groups.map(() => 0);
-    const taken = new Set<number>();
-    for (const { index, id } of claims.sort((a, b) => b.count - a.count || a.id - b.id)) {
-      if (ids[index] || taken.has(id)) continue;
-      ids[index] = id;
-      taken.add(id);
+  private record(id: number, members: readonly Membership[]): void {
+    for (const membership of members) {
+      membership.ids[this.decision % DECISIONS] = membership.lastId = id;
+      membership.lastDecision = this.decision;
     }
-    return ids.map((id) => id || this.nextId++);
   }
+}
+
+function countLastIds(members: readonly Membership[]): Map<number, number> {
+  const counts = new Map<number, number>();
+  for (const { lastId } of members) if (lastId) counts.set(lastId, (counts.get(lastId) ?? 0) + 1);
+  return counts;
+}
+
+/** Gives ids by group index. The largest claim wins, and in a merger of equals the older id lasts. */
+function settle(claims: Claim[]): Map<number, number> {
+  const ids = new Map<number, number>();
+  const taken = new Set<number>();
+  for (const { index, id } of claims.sort((a, b) => b.count - a.count || a.id - b.id)) {
+    if (ids.has(index) || taken.has(id)) continue;
+    ids.set(index, id);
+    taken.add(id);
+  }
+  return ids;
 }
 
 function stabilityOf(id: number, members: readonly Membership[]): number {

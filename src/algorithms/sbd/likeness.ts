@@ -15,7 +15,8 @@ const OWN_NOISE = 0.85;
 export type Likeness = 'same' | 'different' | 'unclear';
 
 function meanDifferenceMs(a: Shape, b: Shape, lag: number): number {
-  const [x, y] = [a.risesMs, b.risesMs];
+  const x = a.risesMs;
+  const y = b.risesMs;
   const from = Math.max(a.from, b.from - lag);
   const to = Math.min(a.to, b.to - lag);
   let sumMs = 0;
@@ -36,19 +37,37 @@ function largestStepMs(a: Shape, b: Shape, lag: number): number {
   return largestMs / (to - from);
 }
 
-/** Compares at the lag that fits best. */
-export function compare(a: Shape, b: Shape, maxLagBins: number): Likeness {
-  if (Math.min(a.to, b.to) - Math.max(a.from, b.from) < MIN_BINS) return 'unclear';
-  let [differenceMs, bestLag] = [Infinity, 0];
+/** The least difference at any lag. It is NaN if the shapes overlap too little. */
+function bestFit(a: Shape, b: Shape, maxLagBins: number): { differenceMs: number; lag: number } {
+  const best = { differenceMs: NaN, lag: 0 };
+  if (Math.min(a.to, b.to) - Math.max(a.from, b.from) < MIN_BINS) return best;
   for (let lag = -maxLagBins; lag <= maxLagBins; lag++) {
-    const atLagMs = meanDifferenceMs(a, b, lag);
-    if (atLagMs >= differenceMs) continue;
-    differenceMs = atLagMs;
-    bestLag = lag;
+    const differenceMs = meanDifferenceMs(a, b, lag);
+    if (differenceMs >= best.differenceMs) continue;
+    best.differenceMs = differenceMs;
+    best.lag = lag;
   }
-  const sizeMs = a.swingMs + b.swingMs;
-  const noiseMs = OWN_NOISE * Math.hypot(a.noiseMs, b.noiseMs);
-  if (differenceMs < Math.min(SAME_BELOW * sizeMs, Math.hypot(noiseMs, SAME_EXCESS * sizeMs))) return 'same';
-  const lastingMs = differenceMs - largestStepMs(a, b, bestLag);
-  return lastingMs > Math.hypot(noiseMs, DIFFERENT_EXCESS * sizeMs) ? 'different' : 'unclear';
+  return best;
+}
+
+function noiseAndExcessMs(a: Shape, b: Shape, excess: number): number {
+  const noise = OWN_NOISE ** 2 * (a.noiseMs ** 2 + b.noiseMs ** 2);
+  return Math.sqrt(noise + (excess * (a.swingMs + b.swingMs)) ** 2);
+}
+
+function sameBelowMs(a: Shape, b: Shape): number {
+  return Math.min(SAME_BELOW * (a.swingMs + b.swingMs), noiseAndExcessMs(a, b, SAME_EXCESS));
+}
+
+export function areSame(a: Shape, b: Shape, maxLagBins: number): boolean {
+  const limitMs = sameBelowMs(a, b);
+  // Shapes differ by at least as much as their sizes do, which spares many a comparison.
+  return Math.abs(a.swingMs - b.swingMs) < limitMs && bestFit(a, b, maxLagBins).differenceMs < limitMs;
+}
+
+export function compare(a: Shape, b: Shape, maxLagBins: number): Likeness {
+  const { differenceMs, lag } = bestFit(a, b, maxLagBins);
+  if (differenceMs < sameBelowMs(a, b)) return 'same';
+  const lastingMs = differenceMs - largestStepMs(a, b, lag);
+  return lastingMs > noiseAndExcessMs(a, b, DIFFERENT_EXCESS) ? 'different' : 'unclear';
 }

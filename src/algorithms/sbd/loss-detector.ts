@@ -2,8 +2,8 @@ import { sequenceDelta } from '../../wire/serial.js';
 
 /** A packet is lost once this many later ones have been numbered. */
 const REORDER_PACKETS = 16;
-/** A longer jump is a sender that numbers anew, as in RFC 3550 appendix A.1. */
-const [MAX_DROPOUT, MAX_MISORDER] = [3000, 100];
+/** A longer jump is a new numbering, as in RFC 3550 appendix A.1 but sooner: each loss costs a result. */
+const [MAX_DROPOUT, MAX_MISORDER] = [500, 100];
 
 /** Gives each sequence number one fate, received or lost, whatever the duplicates and reordering. */
 export class LossDetector {

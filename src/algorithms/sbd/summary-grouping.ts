@@ -1,6 +1,7 @@
 // The flow grouping algorithm: draft-00 section 3.2.1 and RFC 8382 section 3.3.1.
 import type { SbdSummary, SummaryMethod } from '../../wire/sbd-summary.js';
 import { PARAMETERS } from './parameters.js';
+import { Effort, type Work } from './work.js';
 
 export interface Summarised<Flow> {
   readonly flow: Flow;
@@ -44,11 +45,22 @@ function divideBySkewAndLoss<Flow>(group: Summarised<Flow>[], method: SummaryMet
 }
 
 /** Groups the bottlenecked flows whose summaries are of `method`. */
-export function groupBySummary<Flow>(flows: readonly Summarised<Flow>[], method: SummaryMethod): Flow[][] {
+export function* groupBySummary<Flow>(
+  flows: readonly Summarised<Flow>[],
+  method: SummaryMethod,
+): Work<Flow[][]> {
   const { p_f, p_var } = PARAMETERS[method];
+  const steps: ((group: Summarised<Flow>[]) => Summarised<Flow>[][])[] = [
+    (group) => divide(group, 'frequency', () => p_f),
+    (group) => divide(group, 'variabilityMs', (variability) => p_var * variability),
+    (group) => divideBySkewAndLoss(group, method),
+  ];
   const bottlenecked = flows.filter(({ summary }) => summary.bottlenecked && summary.method === method);
-  return divide(bottlenecked, 'frequency', () => p_f)
-    .flatMap((group) => divide(group, 'variabilityMs', (variability) => p_var * variability))
-    .flatMap((group) => divideBySkewAndLoss(group, method))
-    .map((group) => group.map(({ flow }) => flow));
+  const effort = new Effort();
+  let groups = [bottlenecked];
+  for (const step of steps) {
+    groups = groups.flatMap(step);
+    if (effort.spend(bottlenecked.length / 2)) yield;
+  }
+  return groups.map((group) => group.map(({ flow }) => flow));
 }
