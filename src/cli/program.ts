@@ -103,6 +103,20 @@ export function makeProgram(finish: (status: number) => void): Command {
     )
     .action(async (file, flags) => finish(await (await import('./graph.js')).graph(file, flags)));
 
+  program
+    .command('analyze')
+    .description('report on the RTP streams in a pcap or pcapng file, with what the breakers would have done')
+    .argument('<capture>', 'a file, gzipped or not, or - for standard input')
+    .option('--json', 'print one JSON object')
+    .option('--html <file>', 'write a self-contained report with plots')
+    .option('--clock-rate <hz>', 'the RTP clock rate, or rates by payload type such as {"96":90000}')
+    .option(
+      '--set <element.option=value>',
+      'set an option, such as breaker.usability=false (repeatable)',
+      collect,
+    )
+    .action(async (file, flags) => finish(await (await import('./analyze.js')).analyze(file, flags)));
+
   withModules(program.command('elements'))
     .description("list the elements and shipped pipelines, or show one's pads, options and events")
     .argument('[type]')

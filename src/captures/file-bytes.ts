@@ -1,0 +1,69 @@
+import { createReadStream, statSync } from 'node:fs';
+import type { Readable } from 'node:stream';
+import { fileErrorReason, InputError } from '../core/errors.js';
+
+const CHUNK_BYTES = 256 * 1024;
+const GZIP_MAGIC_BYTES = 2;
+
+/** The bytes of a file or of standard input, unpacked if they are gzipped. */
+export interface ByteSource {
+  readonly name: string;
+  /** Both count the bytes as they are stored. A pipe has no total. */
+  readonly bytesRead: number;
+  readonly totalBytes: number | undefined;
+  chunks(): AsyncIterator<Uint8Array>;
+  close(): void;
+}
+
+export class FileBytes implements ByteSource {
+  readonly name: string;
+  readonly totalBytes: number | undefined;
+  bytesRead = 0;
+  private readonly stream: Readable;
+
+  constructor(path: string) {
+    this.name = path === '-' ? 'standard input' : path;
+    try {
+      const stats = path === '-' ? undefined : statSync(path);
+      this.totalBytes = stats?.isFile() ? stats.size : undefined;
+    } catch (error) {
+      throw this.unreadable(error);
+    }
+    this.stream = path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
+  }
+
+  async *chunks(): AsyncGenerator<Uint8Array> {
+    const stored = this.stored();
+    let head: Uint8Array = new Uint8Array(0);
+    while (head.length < GZIP_MAGIC_BYTES) {
+      const next = await stored.next();
+      if (next.done) break;
+      head = Buffer.concat([head, next.value]);
+    }
+    const all = (async function* () {
+      yield head;
+      yield* stored;
+    })();
+    const isGzip = head[0] === 0x1f && head[1] === 0x8b;
+    yield* isGzip ? (await import('./gunzip.js')).gunzip(all) : all;
+  }
+
+  close(): void {
+    this.stream.destroy();
+  }
+
+  private async *stored(): AsyncGenerator<Uint8Array> {
+    try {
+      for await (const chunk of this.stream as AsyncIterable<Uint8Array>) {
+        this.bytesRead += chunk.length;
+        yield chunk;
+      }
+    } catch (error) {
+      throw this.unreadable(error);
+    }
+  }
+
+  private unreadable(error: unknown): InputError {
+    return new InputError(`${this.name} cannot be read: ${fileErrorReason(error)}`);
+  }
+}
