@@ -27,6 +27,7 @@ export const ccfbAuditor = defineElement({
     out: { format: rtp, description: 'Every packet, renumbered around the gaps' },
     feedback: {
       format: rtcp,
+      follows: 'rtcp',
       optional: true,
       description: "The same RTCP, with NACKs in the encoder's numbers",
     },
