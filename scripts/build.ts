@@ -1,24 +1,62 @@
 // Builds dist/ and, where there is a C compiler, the socket addon.
-import { rmSync } from 'node:fs';
-import { build } from 'esbuild';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { build, type BuildOptions } from 'esbuild';
+import { buildAddon } from '../src/net/build-addon.js';
 import { buildPages } from './build-page.js';
+import { licencesOf } from './licences.js';
 
-rmSync('dist', { recursive: true, force: true });
-await build({
-  entryPoints: {
-    index: 'src/index.ts',
-    testing: 'src/testing/index.ts',
-    inspector: 'src/inspector/index.ts',
-    cli: 'src/cli/main.ts',
-  },
+/**
+ * Every command loads these, and as hundreds of files they take longer than all the rest of the start.
+ * The command line therefore has its own copies. The library uses the application's.
+ */
+const BUNDLED_IN_CLI = ['rxjs', 'zod', 'commander', 'jsonc-parser', 'fastest-levenshtein'];
+
+const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8')) as { dependencies: object };
+const common = {
   outdir: 'dist',
-  chunkNames: 'chunks/[name]-[hash]',
   bundle: true,
   splitting: true,
   format: 'esm',
   platform: 'node',
   target: 'node20',
-  packages: 'external',
   logLevel: 'warning',
-});
-await buildPages();
+} satisfies BuildOptions;
+
+function buildLibrary(): Promise<unknown> {
+  return build({
+    ...common,
+    entryPoints: {
+      index: 'src/index.ts',
+      elements: 'elements/index.ts',
+      wire: 'src/wire/index.ts',
+      inspector: 'src/inspector/index.ts',
+      testing: 'src/testing/index.ts',
+    },
+    chunkNames: 'library/[name]-[hash]',
+    packages: 'external',
+  });
+}
+
+async function buildCli(): Promise<string[]> {
+  const { metafile } = await build({
+    ...common,
+    entryPoints: { cli: 'src/cli/main.ts' },
+    chunkNames: 'cli/[name]-[hash]',
+    external: Object.keys(dependencies).filter((name) => !BUNDLED_IN_CLI.includes(name)),
+    // RxJS gives Node its ES5 build, which is slower for every packet.
+    alias: { rxjs: './node_modules/rxjs/dist/esm' },
+    mainFields: ['module', 'main'],
+    banner: {
+      js: "import { createRequire as requireFor } from 'node:module'; const require = requireFor(import.meta.url);",
+    },
+    minifyWhitespace: true,
+    metafile: true,
+  });
+  return Object.keys(metafile.inputs);
+}
+
+rmSync('dist', { recursive: true, force: true });
+const [bundled] = await Promise.all([buildCli(), buildLibrary(), buildPages()]);
+writeFileSync('dist/LICENSES.txt', licencesOf(bundled));
+const addon = buildAddon();
+if (!addon.ok) console.error(`${addon.message}\nrtpipe will use node:dgram instead.`);

@@ -3,6 +3,7 @@ import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import * as builtIn from '../elements/index.js';
+import { PipelineBuilder } from './builder.js';
 import type { Description } from './core/description.js';
 import { Catalog, looksLikePath } from './core/description/catalog.js';
 import { compile, type OuterElements } from './core/description/compile.js';
@@ -15,8 +16,8 @@ import { suggest } from './core/suggest.js';
 import { loadModule } from './modules.js';
 import { packageRoot } from './package-root.js';
 
-/** A description, its file, a shipped pipeline's name, or a line as `rtpipe launch` takes it. */
-export type PipelineSource = Description | string | URL | { readonly launch: string };
+/** A description, its builder, its file, a shipped pipeline's name, or a line as `rtpipe launch` takes it. */
+export type PipelineSource = Description | PipelineBuilder | string | URL | { readonly launch: string };
 
 export interface LoadOptions {
   /** Values by `param` or by `element.option`, as with `--set`. */
@@ -55,6 +56,7 @@ export async function findSource(
   problems: Problems,
 ): Promise<Source | undefined> {
   if (source instanceof URL) return catalog.read(fileURLToPath(source));
+  if (source instanceof PipelineBuilder) return findSource(source.toJSON(), catalog, problems);
   if (typeof source !== 'string') {
     const isLine = source instanceof Object && 'launch' in source;
     return isLine
@@ -78,7 +80,8 @@ export async function loadPlan(
   const { set = {}, env: environment = process.env, outer = APP_ELEMENTS, allowMissingParams } = options;
   const problems = new Problems();
   const catalog = await openCatalog(problems, options.modules);
-  for (const definition of options.elements ?? [])
+  const built = source instanceof PipelineBuilder ? source.definitions : [];
+  for (const definition of [...built, ...(options.elements ?? [])])
     catalog.add(definition, 'the application', { file: 'elements' });
   return compile(
     await findSource(source, catalog, problems),

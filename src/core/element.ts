@@ -64,8 +64,8 @@ export interface ElementDefinition<
 }
 
 export interface BinDeclaration<Schema extends z.ZodObject = z.ZodObject> extends OptionsDeclaration<Schema> {
-  /** Gives the bin's contents. An exception is reported as an error in the description that uses the bin. */
-  describe(options: Readonly<z.output<Schema>>): Description;
+  /** Gives the bin's contents, in which `${…}` is plain text. An exception is reported as an error in the description that uses the bin. */
+  describe(options: Readonly<z.output<Schema>>): Description | Promise<Description>;
 }
 
 export interface BinDefinition extends BinDeclaration {
@@ -75,8 +75,10 @@ export interface BinDefinition extends BinDeclaration {
 /** What a description's `type` can name, besides another description. */
 export type Definition = ElementDefinition | BinDefinition;
 
+export const TYPE_NAME = /^[a-z][a-z0-9]*(-[a-z0-9]+)*$/;
+
 function checkName(name: string): void {
-  if (!/^[a-z][a-z0-9]*(-[a-z0-9]+)*$/.test(name)) {
+  if (!TYPE_NAME.test(name)) {
     throw new TypeError(
       `An element type is lower case with hyphens, like "drop-every"; got ${JSON.stringify(name)}`,
     );

@@ -1,5 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
+import type { Description } from '../description.js';
 import { type Definition, isDefinition } from '../element.js';
 import { type Location, messageOf } from '../errors.js';
 import { readTextFile } from '../text-file.js';
@@ -81,6 +82,17 @@ export class Catalog {
     }
     for (const definition of definitions) this.add(definition, specifier, where);
     return true;
+  }
+
+  /** Says whether all of them loaded. */
+  async addModulesOf(source: Source, { modules = [] }: Description): Promise<boolean> {
+    let allLoaded = true;
+    for (const [index, specifier] of modules.entries()) {
+      if (specifier === '') continue;
+      if (!(await this.addModule(specifier, source.folder, source.locate(['modules', index]))))
+        allLoaded = false;
+    }
+    return allLoaded;
   }
 
   shippedPath(name: string): string | undefined {

@@ -35,12 +35,12 @@ function leftOut(definition: Definition | undefined, { id, where }: NamedUse): P
   if (definition?.kind !== 'element' || !definition.inputs.in || !definition.outputs.out) return 'void';
   const out = toPad(definition.outputs.out);
   if (out.follows !== 'in' && out.format.name !== toPad(definition.inputs.in).format.name) return 'void';
-  const bridge = new Port(id, where);
-  const ports = (pads: object, through: string): Map<string, Port> =>
-    new Map(
-      Object.keys(pads).map((pad) => [pad, pad === through ? bridge : new Port(id, where, undefined, true)]),
-    );
-  return { input: ports(definition.inputs, 'in'), output: ports(definition.outputs, 'out') };
+  const input = new Map(Object.keys(definition.inputs).map((pad) => [pad, new Port(id, where)]));
+  const outputs = Object.entries(definition.outputs).map(([name, pad]) => {
+    const bridge = input.get(name === 'out' ? 'in' : (toPad(pad).follows ?? ''));
+    return [name, bridge ?? new Port(id, where, undefined, true)] as const;
+  });
+  return { input, output: new Map(outputs) };
 }
 
 /** Opens a description, and the bins in it, into elements and ports. */
@@ -58,11 +58,7 @@ export class Expansion {
   ) {}
 
   async addDescription(source: Source, description: Description, use: Use): Promise<Exclude<Part, 'void'>> {
-    for (const [index, specifier] of (description.modules ?? []).entries()) {
-      const where = source.locate(['modules', index]);
-      if (specifier !== '' && !(await this.catalog.addModule(specifier, source.folder, where)))
-        this.modulesFailed = true;
-    }
+    if (!(await this.catalog.addModulesOf(source, description))) this.modulesFailed = true;
     const onMissing = (name: string, param: ParamDescription): void =>
       this.reportMissing(source, use, name, param);
     const params = this.values.bind(source, description.params ?? {}, use.given, onMissing);
@@ -117,7 +113,8 @@ export class Expansion {
     const read = (key: string): Given => {
       const path = ['elements', localId, key];
       const places = { where: source.locate(path), whereNamed: source.locate(path, 'key') };
-      return this.values.substitute({ value: entry[key], ...places, folder: source.folder }, params);
+      const given = { value: entry[key] ?? undefined, ...places, folder: source.folder };
+      return source.isComputed ? given : this.values.substitute(given, params);
     };
     const where = source.locate(['elements', localId], 'key');
     const id = this.claimId(localId, parent, where);
@@ -159,10 +156,11 @@ export class Expansion {
   private async addBin(type: Given, definition: BinDefinition | undefined, use: NamedUse): Promise<Part> {
     if (use.within.length > MAX_BIN_DEPTH)
       this.problems.refuse(use.where, `bins are nested deeper than the limit of ${MAX_BIN_DEPTH}`);
-    const source = definition ? this.describe(definition, use) : await this.readBin(type);
+    const source = await (definition ? this.describe(definition, use) : this.readBin(type));
     if (!source) return 'void';
-    if (use.within.includes(source)) {
-      const chain = [...use.within.slice(use.within.indexOf(source)), source].map(({ name }) => name);
+    // A computed bin may use the description it is in, with other params. The depth limit bounds that.
+    if (use.within.lastIndexOf(source) > use.within.findLastIndex((each) => each.isComputed)) {
+      const chain = [...use.within.slice(use.within.lastIndexOf(source)), source].map(({ name }) => name);
       this.problems.add(type.where, `a bin cannot include itself: ${chain.join(' -> ')}`);
       return 'void';
     }
@@ -183,16 +181,17 @@ export class Expansion {
     return undefined;
   }
 
-  private describe(definition: BinDefinition, use: NamedUse): Source | undefined {
+  private async describe(definition: BinDefinition, use: NamedUse): Promise<Source | undefined> {
     const { id, where, within } = use;
     const { options } = checkOptions({ id, where, definition }, this.guard(definition, use), this.problems);
     try {
-      const value = options && definition.describe(options);
+      const value = options && (await definition.describe(options));
       return (
         value && {
           name: definition.name,
           folder: within[within.length - 1].folder,
           value,
+          isComputed: true,
           locate: () => where,
         }
       );

@@ -8,6 +8,8 @@ export interface Source {
   /** Where its relative paths start. */
   readonly folder: string;
   readonly value: unknown;
+  /** A bin made it from its options, so its values are final: `${…}` in them is plain text. */
+  readonly isComputed?: boolean;
   /** The place of a value, of its key, or of the letter at that offset in a string value. */
   locate(path: Path, part?: 'key' | number): Location;
 }

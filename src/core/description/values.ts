@@ -31,8 +31,9 @@ function asText(value: unknown): string {
   return typeof value === 'string' ? value : JSON.stringify(value);
 }
 
-export function isTrue({ value, broken }: Given): boolean {
-  return broken === true || ![undefined, false, 'false', ''].includes(value as string);
+/** A list is true if any of its items is. */
+export function isTrue({ value, broken = false }: Given): boolean {
+  return broken || [value].flat().some((each) => ![undefined, false, 'false', ''].includes(each as string));
 }
 
 export class Values {

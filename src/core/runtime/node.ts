@@ -1,4 +1,4 @@
-import { isObservable, type Observable, Subject } from 'rxjs';
+import { isObservable, type Observable } from 'rxjs';
 import type { RootClock } from '../clock/base.js';
 import type { EventFields, EventLevel } from '../events.js';
 import { toPad } from '../pad.js';
@@ -21,6 +21,11 @@ export interface Host {
 
 function isPromise(value: unknown): value is Promise<unknown> {
   return typeof (value as Promise<unknown> | undefined)?.then === 'function';
+}
+
+/** By its shape, since an element may bring its own copy of RxJS. */
+function isSubject(observable: Observable<unknown>): boolean {
+  return 'next' in observable && 'asObservable' in observable;
 }
 
 /** One element in a running pipeline: its pads, and its way from starting to closed. */
@@ -175,7 +180,7 @@ export class Node {
   private endOutputs(): void {
     this.phase = 'drained';
     for (const [pad, observable] of this.observables) {
-      if (this.isSource || observable instanceof Subject) this.complete(pad);
+      if (this.isSource || isSubject(observable)) this.complete(pad);
     }
     // An output that is still open may be waiting for a feedback or unlinked input. Otherwise those stay
     // open, so that the last replies, such as a BYE, still get out.

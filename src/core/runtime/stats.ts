@@ -45,7 +45,7 @@ export function statsOf(node: Node): ElementStats {
     inputs: Object.fromEntries([...node.inputs].map(([name, pad]) => [name, total(pad.sources)])),
     outputs: Object.fromEntries([...node.outputs].map(([name, pad]) => [name, total([pad])])),
     drops: Object.fromEntries(node.drops),
-    state: Object.assign({}, ...stateReaders.map((read) => attempt(node, read, {}))),
+    state: Object.assign({}, ...stateReaders.map((read) => attempt(node, () => ({ ...read() }), {}))),
     metrics: [...metrics.values()].map(({ metric, read }) => ({
       ...metric,
       value: attempt(node, read, NaN),
