@@ -1,7 +1,7 @@
 // The commands and their flags. Each command's code is loaded only when it is run, to start quickly.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Command, Option } from 'commander';
+import { Argument, Command, Option } from 'commander';
 import { packageRoot } from '../package-root.js';
 
 const TOKEN_FLAG = [
@@ -137,6 +137,25 @@ export function makeProgram(finish: (status: number) => void): Command {
     .option('--payload', "add each packet's bytes, in hexadecimal")
     .option('--json', 'print one JSON object a line')
     .action(async (pads, flags) => finish(await (await import('./tap.js')).tap(pads, flags)));
+
+  withModules(program.command('schema'))
+    .description('print the JSON Schema for descriptions, with the elements that the given ones load')
+    .argument('[file...]')
+    .action(async (files, flags) => finish(await (await import('./schema.js')).schema(files, flags)));
+
+  program
+    .command('new')
+    .description('write a working starter, with a test, into this folder')
+    .addArgument(new Argument('<kind>').choices(['element', 'pipeline']))
+    .argument('<name>')
+    .action(async (kind, name) => finish(await (await import('./new.js')).scaffold(kind, name)));
+
+  program
+    .command('doctor')
+    .description('say which socket path is in use, and why')
+    .option('--build', 'compile the socket addon first')
+    .option('--json', 'print JSON')
+    .action(async (flags) => finish(await (await import('./doctor.js')).doctor(flags)));
 
   return program;
 }

@@ -19,9 +19,10 @@ function stamp(seconds: number): string {
   return `${seconds.toFixed(1).padStart(7)}s`;
 }
 
-export function eventLine({ time, element, type, level, message, ...fields }: PipelineEvent): string {
-  const label = level === 'info' || type === 'warning' ? type : `${type} (${level})`;
-  return printable(`${stamp(time)}  ${element}  ${label}: ${message ?? jsonLine(fields)}`);
+export function eventLine({ time, element, type, message, ...rest }: PipelineEvent): string {
+  return printable(
+    `${stamp(time)}  ${element}  ${type}: ${message ?? jsonLine({ ...rest, level: undefined })}`,
+  );
 }
 
 function statusLine(row: StreamStatus): string {
