@@ -1,0 +1,19 @@
+import { writeFile } from 'node:fs/promises';
+import { z } from 'zod';
+import { defineElement } from '../src/core/element.js';
+import { fileErrorReason, InputError } from '../src/core/errors.js';
+import { filePath } from '../src/core/units.js';
+
+export const textFile = defineElement({
+  name: 'text-file',
+  description: "Writes a file before the pipeline is ready, such as a player's SDP",
+  options: z.object({
+    file: filePath().describe('It is replaced if it exists'),
+    text: z.string().describe('What to write'),
+  }),
+  async run(_inputs, { file, text }) {
+    await writeFile(file, text).catch((error: unknown) => {
+      throw new InputError(`${file} cannot be written: ${fileErrorReason(error)}`);
+    });
+  },
+});
