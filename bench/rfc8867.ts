@@ -36,8 +36,8 @@ function row(recordings: readonly Recording[]): string[] {
   return [...cells, `${tripped.length} ${[...new Set(tripped.flatMap(({ trips }) => trips))].join(', ')}`];
 }
 
-const seeds = Number(process.argv[2] ?? 20);
-if (!Number.isInteger(seeds) || seeds < 1) throw new Error('Give the number of seeds, such as 20');
+const seeds = Number(process.argv[2] ?? 10);
+if (!Number.isInteger(seeds) || seeds < 1) throw new Error('Give the number of seeds, such as 10');
 const rows = [['case', ...COLUMNS.map(([title]) => title), 'runs with a trip']];
 for (const [name, set] of RUNS) {
   const recordings: Recording[] = [];

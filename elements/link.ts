@@ -40,7 +40,9 @@ export const link = defineElement({
       .describe('Settings that take effect later, such as [{"at": "10s", "capacity": "500kbit/s"}]'),
   }),
   changeable: linkSettings.keyof().options,
-  events: { 'link.changed': 'Settings have changed; `settings` holds the new values' },
+  events: {
+    'link.changed': 'Settings have changed. `settings` holds the new values: in ms, bit/s, or from 0 to 1',
+  },
 
   run(inputs, options, context) {
     const { changes, ...initial } = options;

@@ -48,7 +48,7 @@ describe('tcp-flow', () => {
 
   it('halves once for several losses in one window, with no timeout', () => {
     const at = transfer(new Reno(), (count) => [100, 102, 104].includes(count), 1500);
-    const before = Math.max(...[400, 500, 600].map((ms) => at(ms).segments - at(ms - 100).segments));
+    const before = Math.max(...[500, 600, 700].map((ms) => at(ms).segments - at(ms - 100).segments));
     expect(before).toBeGreaterThan(90);
     // Segment 100 is sent with the window at about 100.
     expect(at(1400).window).toBeGreaterThan(48);

@@ -39,15 +39,27 @@ export interface Signal {
 }
 
 /** The running totals at one moment. Two of them give the counts for the time between. */
-interface Totals {
-  timeMs: number;
-  packets: number;
-  lost: number;
-  marked: number;
-  sentBytes: number;
-  receivedBytes: number;
-  lastSentMs: number;
-  lastArrivalMs: number;
+class Totals {
+  timeMs = 0;
+  packets = 0;
+  lost = 0;
+  marked = 0;
+  sentBytes = 0;
+  receivedBytes = 0;
+  lastSentMs = -Infinity;
+  lastArrivalMs = NaN;
+
+  copy(from: Totals): this {
+    this.timeMs = from.timeMs;
+    this.packets = from.packets;
+    this.lost = from.lost;
+    this.marked = from.marked;
+    this.sentBytes = from.sentBytes;
+    this.receivedBytes = from.receivedBytes;
+    this.lastSentMs = from.lastSentMs;
+    this.lastArrivalMs = from.lastArrivalMs;
+    return this;
+  }
 }
 
 /** Equation 1, fading out over one loss interval once the last loss has expired. */
@@ -66,16 +78,7 @@ export function aggregateSignalMs(delayMs: number, markRatio: number, lossRatio:
 export class NadaSignal {
   private readonly queue = new QueueDelay();
   private readonly losses = new LossIntervals();
-  private readonly totals: Totals = {
-    timeMs: 0,
-    packets: 0,
-    lost: 0,
-    marked: 0,
-    sentBytes: 0,
-    receivedBytes: 0,
-    lastSentMs: -Infinity,
-    lastArrivalMs: NaN,
-  };
+  private readonly totals = new Totals();
   /** Oldest first, going back LOGWIN. */
   private readonly history: Totals[] = [];
   private lossRatio = 0;
@@ -106,9 +109,11 @@ export class NadaSignal {
     // No loss-based flow is at work in a queue that stays empty. Warping then would hide our own next one.
     if (nowMs - this.queuedAtMs > IDLE_QUEUE_MS) losses.packetsSinceLoss = Infinity;
     totals.timeMs = nowMs;
-    history.push({ ...totals });
-    while (history.length > 1 && nowMs - history[1].timeMs >= LOGWIN) history.shift();
-    const [start] = history;
+    // An entry is used again: with thousands of streams, fresh ones would outlive the young generation.
+    let spare: Totals | undefined;
+    while (history.length > 1 && nowMs - history[1].timeMs >= LOGWIN) spare = history.shift();
+    history.push((spare ?? new Totals()).copy(totals));
+    const start = history[0];
     if (nowMs - start.timeMs < LOGWIN) return undefined;
 
     const packets = totals.packets - start.packets;

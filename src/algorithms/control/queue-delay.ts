@@ -49,7 +49,8 @@ export class QueueDelay {
   /** d_queue, after the minimum filter. */
   estimateMs(rttMs: number | undefined, nowMs: number): number {
     if (this.samples === 0) return 0;
-    const delayMs = Math.min(...this.recent);
+    let delayMs = Infinity;
+    for (let i = 0; i < FILTER_SAMPLES; i++) delayMs = Math.min(delayMs, this.recent[i]);
     if (rttMs !== undefined) {
       this.baseRtt.add(rttMs);
       this.epochRttMs = Math.min(this.epochRttMs, rttMs);

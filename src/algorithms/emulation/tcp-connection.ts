@@ -17,6 +17,7 @@ interface Ack {
 export class TcpConnection {
   sentSegments = 0;
   lostSegments = 0;
+  /** What has been acknowledged. */
   deliveredBytes = 0;
   private readonly sender: TcpSender;
   private readonly acks = new DelayLine<Ack>();
@@ -39,6 +40,7 @@ export class TcpConnection {
   advance(nowMs: number): number {
     const { sender, acks } = this;
     for (let ack = acks.take(nowMs); ack; ack = acks.take(nowMs)) {
+      this.deliveredBytes += SEGMENT_BYTES;
       sender.onAck(ack.segment, ack.timeMs - ack.sentMs, nowMs);
     }
     if (sender.timeoutMs <= nowMs) sender.onTimeout(nowMs);
@@ -53,7 +55,6 @@ export class TcpConnection {
       this.lostSegments++;
       return;
     }
-    this.deliveredBytes += SEGMENT_BYTES;
     this.lastAckMs = Math.max(this.lastAckMs, leftMs + this.baseRttMs + this.random() * ACK_NOISE_MS);
     this.acks.add({ timeMs: this.lastAckMs, sentMs: nowMs, segment });
   }
