@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { ClockRateEstimator } from '../../src/algorithms/streams/clock-rate.js';
 
 /** Frames as [capture time, arrival time] in ms, in sending order. */
-function frames(count, frameMs, delayMs = (_index) => 0) {
+function frames(count, frameMs, delayMs: (index) => number = () => 0) {
   return Array.from({ length: count }, (_, i) => [i * frameMs, i * frameMs + delayMs(i)]);
 }
 
