@@ -32,6 +32,7 @@ export { tcpFlow } from './tcp-flow.js';
 export { testSource } from './test-source.js';
 export { textFile } from './text-file.js';
 export { traceSource } from './trace-source.js';
+export { udpLoopback } from './udp-loopback.js';
 export { udpSink } from './udp-sink.js';
 export { udpSource } from './udp-source.js';
 export { usabilityMonitor } from './usability-monitor.js';

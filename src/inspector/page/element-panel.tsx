@@ -41,12 +41,12 @@ function OptionForm({
     const text = String(new FormData(event.target as HTMLFormElement).get('value')).trim();
     store.command(async (client) => {
       await client.set(`${element.id}.${option}`, text || null);
-      return `${element.id}.${option} is now ${text || 'unset'}.`;
+      return `${element.id}.${option} is now ${text || 'at its default'}.`;
     });
   };
   return (
     <form onSubmit={submit}>
-      <input key={current} name="value" aria-label={option} placeholder="unset" defaultValue={current} />
+      <input key={current} name="value" aria-label={option} placeholder="default" defaultValue={current} />
       <button aria-label={`Set ${option}`}>Set</button>
     </form>
   );
@@ -67,7 +67,7 @@ function optionEntries(store: Store, element: GraphElement): Entry[] {
 function padEntries(arrow: string, pads: Readonly<Record<string, PadCounters>>): Entry[] {
   return Object.entries(pads).map(([name, { items, bytes }]) => [
     `${name} (${arrow})`,
-    items.toLocaleString('en') + (bytes > 0 ? `, ${Math.round(bytes / 1000).toLocaleString('en')} kB` : ''),
+    items.toLocaleString('en') + (bytes > 0 ? ` (${Math.round(bytes / 1000).toLocaleString('en')} kB)` : ''),
   ]);
 }
 

@@ -8,6 +8,7 @@ import type { Timeline, Timelines } from './timelines.js';
 
 const MOST_LANES = 8;
 const MOST_BADGES = 4;
+const LEAST_LABELLED_SHARE = 0.08;
 
 interface Span {
   readonly group: number;
@@ -50,7 +51,7 @@ function Lane({
               '--level': groupColor(span.group),
             }}
           >
-            #{span.group}
+            {span.to - span.from > LEAST_LABELLED_SHARE * (to - from) && `#${span.group}`}
           </i>
         ))}
       </div>

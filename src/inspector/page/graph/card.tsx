@@ -11,6 +11,8 @@ import { padName } from './visible.js';
 /** A drawing shrinks to fit, but no further than this: then it scrolls. */
 const LEAST_SCALE = 0.75;
 
+const PAGE_MARGINS = 120;
+
 interface GraphProps {
   readonly store: Store;
   readonly graph: Graph;
@@ -70,7 +72,7 @@ function Drawing({
 /** dagre gives up on some nestings, which must not take the rest of the page with it. */
 function tryLayOut(graph: Graph, open: ReadonlySet<string>): Layout | undefined {
   try {
-    return layOut(graph, open);
+    return layOut(graph, open, innerWidth - PAGE_MARGINS);
   } catch {
     return undefined;
   }

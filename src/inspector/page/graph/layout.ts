@@ -2,8 +2,9 @@ import { graphlib, layout } from '@dagrejs/dagre';
 import type { Graph } from '../../../core/graph.js';
 import { type VisibleEdge, visibleGraph, type VisibleNode } from './visible.js';
 
+const COLUMN_GAP = { least: 24, most: 130 };
 const NODE_HEIGHT = 44;
-const LABEL = { width: 70, height: 16 };
+const LABEL = { width: 70, height: 12 };
 const MOST_LETTERS = 26;
 /** Generous for the 12px type that names are set in. */
 const LETTER_WIDTH = 7;
@@ -38,20 +39,44 @@ function widthOf({ name, type, kind }: VisibleNode): number {
   return 22 + LETTER_WIDTH * letters;
 }
 
-/** Rounds each corner, and keeps the ends where they are. */
-function curveThrough(points: readonly Point[]): string {
-  const steps = points.slice(1, -1).map(({ x, y }, index) => {
-    const next = points[index + 2];
-    return `Q${x},${y} ${(x + next.x) / 2},${(y + next.y) / 2}`;
+/** Level at each point, so that links leave and reach their elements from the side. */
+function curveThrough([first, ...rest]: readonly Point[]): string {
+  const steps = rest.map(({ x, y }, index) => {
+    const before = rest[index - 1] ?? first;
+    const middle = (before.x + x) / 2;
+    return `C${middle},${before.y} ${middle},${y} ${x},${y}`;
   });
-  const [first, second, last] = [points[0], points[1], points[points.length - 1]];
-  return `M${first.x},${first.y}L${(first.x + second.x) / 2},${(first.y + second.y) / 2}${steps.join('')}L${last.x},${last.y}`;
+  return `M${first.x},${first.y}${steps.join('')}`;
 }
 
-export function layOut(graph: Graph, open: ReadonlySet<string>): Layout {
+/** Where a link from `other` meets the side of a node. */
+function sideOf({ x, y, width }: PlacedNode, other: Point): Point {
+  const reach = NODE_HEIGHT / 2 - 8;
+  const rise = other.y - y;
+  return { x: x + (Math.sign(other.x - x) * width) / 2, y: y + (reach * rise) / (Math.abs(rise) + reach) };
+}
+
+/** dagre routes through the centres of columns, where a level stretch keeps a link clear of the nodes. */
+function route(from: PlacedNode, via: readonly Point[], to: PlacedNode): string {
+  const step = Math.sign(to.x - from.x) * (LABEL.width / 2 - 8);
+  const levelled = via.flatMap(({ x, y }) => [
+    { x: x - step, y },
+    { x: x + step, y },
+  ]);
+  return curveThrough([sideOf(from, via[0]), ...levelled, sideOf(to, via[via.length - 1])]);
+}
+
+function layOutWith(graph: Graph, open: ReadonlySet<string>, ranksep: number): Layout {
   const { nodes, edges } = visibleGraph(graph, open);
   const drawing = new graphlib.Graph({ compound: true, multigraph: true });
-  drawing.setGraph({ rankdir: 'LR', nodesep: 26, edgesep: 10, ranksep: 22, marginx: 16, marginy: 20 });
+  drawing.setGraph({
+    rankdir: 'LR',
+    nodesep: 20,
+    edgesep: open.size > 0 ? 16 : 4,
+    ranksep,
+    marginx: 16,
+    marginy: 20,
+  });
   // Users' ids could collide with the properties of the plain objects that dagre keeps them in.
   const keys = new Map(nodes.map(({ id }, index) => [id, `n${index}`]));
   const key = (id: string): string => keys.get(id) ?? '';
@@ -67,14 +92,27 @@ export function layOut(graph: Graph, open: ReadonlySet<string>): Layout {
     drawing.setEdge(end, { ...LABEL, labelpos: 'c', weight: edges[index].feedback ? 1 : 3 }),
   );
   layout(drawing);
+  const placed = new Map<string, PlacedNode>(
+    nodes.map((node) => [node.id, { ...drawing.node(key(node.id)), ...node }]),
+  );
   const { width = 0, height = 0 } = drawing.graph();
   return {
     width,
     height,
-    nodes: nodes.map((node) => ({ ...drawing.node(key(node.id)), ...node })),
+    nodes: [...placed.values()],
     edges: edges.map((edge, index) => {
       const { x, y, points } = drawing.edge(ends[index]);
-      return { ...edge, x, y, path: curveThrough(edge.feedback ? points.toReversed() : points) };
+      const via = (edge.feedback ? points.toReversed() : points).slice(1, -1);
+      const [from, to] = [edge.from, edge.to].map((id) => placed.get(id) as PlacedNode);
+      return { ...edge, x, y, path: route(from, via, to) };
     }),
   };
+}
+
+/** Spreads the columns out if there is room. */
+export function layOut(graph: Graph, open: ReadonlySet<string>, room: number): Layout {
+  const tight = layOutWith(graph, open, COLUMN_GAP.least);
+  const gaps = new Set(tight.nodes.filter(({ kind }) => kind !== 'open-bin').map(({ x }) => x)).size - 1;
+  if (tight.width >= room || gaps < 1) return tight;
+  return layOutWith(graph, open, Math.min(COLUMN_GAP.most, COLUMN_GAP.least + (room - tight.width) / gaps));
 }

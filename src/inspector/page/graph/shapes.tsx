@@ -76,7 +76,7 @@ export function NodeShape({ node, drops, isChosen, onPress }: NodeProps): VNode 
         <rect class="behind" x={left + 3} y={top - 3} width={width} height={height} rx={8} />
       )}
       <rect x={left} y={top} width={width} height={height} rx={8} />
-      <text class="name" x={left + 11} y={top + (expanded ? 15 : 18)}>
+      <text class="name" x={left + 11} y={top + (expanded ? 4 : 18)}>
         {shorten(name)}
       </text>
       {!expanded && (
@@ -85,7 +85,10 @@ export function NodeShape({ node, drops, isChosen, onPress }: NodeProps): VNode 
         </text>
       )}
       {kind !== 'element' && (
-        <path class="sign" d={`M${left + width - 18},${top + 13}h8${expanded ? '' : 'm-4,-4v8'}`} />
+        <path
+          class="sign"
+          d={`M${left + width - 18},${expanded ? top + 10 : top + 13}h8${expanded ? '' : 'm-4,-4v8'}`}
+        />
       )}
       {drops.length > 0 && <DropMarker drops={drops} x={node.x} y={top + height} />}
     </Pressable>
@@ -109,7 +112,11 @@ export function EdgeShape({ edge, label, rates, isChosen, onPress }: EdgeProps):
       <path class="reach" d={edge.path} />
       <path class="line" d={edge.path} marker-end={`url(#arrow-${kind})`} />
       <text x={edge.x} y={edge.y + 3.5}>
-        {rates.length === 0 ? '' : bits >= 1000 ? formatRate(bits) : formatPerSecond(items)}
+        {rates.length === 0 || kind === 'idle'
+          ? ''
+          : bits >= 1000
+            ? formatRate(bits)
+            : formatPerSecond(items)}
       </text>
     </Pressable>
   );

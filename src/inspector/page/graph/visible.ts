@@ -1,5 +1,6 @@
 // The graph as it is drawn: a bin that is closed stands for all that is in it.
 import type { Graph, GraphLink } from '../../../core/graph.js';
+import { feedbackTest } from './direction.js';
 
 export interface VisibleNode {
   readonly id: string;
@@ -24,20 +25,18 @@ export function padName({ element, pad }: GraphLink['from']): string {
   return `${element}.${pad}`;
 }
 
-function edgesOf({ links }: Graph, standsFor: (id: string) => string): VisibleEdge[] {
+function edgesOf(
+  { links }: Graph,
+  standsFor: (id: string) => string,
+  isFeedback: (link: GraphLink) => boolean,
+): VisibleEdge[] {
   const edges = new Map<string, VisibleEdge>();
   links.forEach((link, index) => {
     const [from, to] = [standsFor(link.from.element), standsFor(link.to.element)];
-    if (from === to) return;
     const key = JSON.stringify([from, to]);
     const known = edges.get(key)?.links ?? [];
-    if (known.some((each) => padName(links[each].from) === padName(link.from))) return;
-    edges.set(key, {
-      from,
-      to,
-      feedback: link.feedback || (edges.get(key)?.feedback ?? false),
-      links: [...known, index],
-    });
+    if (from === to || known.some((each) => padName(links[each].from) === padName(link.from))) return;
+    edges.set(key, { from, to, feedback: isFeedback(link), links: [...known, index] });
   });
   return [...edges.values()];
 }
@@ -48,18 +47,16 @@ export function visibleGraph(
 ): { nodes: VisibleNode[]; edges: VisibleEdge[] } {
   const all = [...graph.bins, ...graph.elements];
   const binOf = new Map(all.map(({ id, bin }) => [id, bin]));
-  const standsFor = (id: string): string => {
-    let outermost = id;
-    for (let bin = binOf.get(id); bin !== undefined; bin = binOf.get(bin))
-      if (!open.has(bin)) outermost = bin;
-    return outermost;
-  };
+  const lineOf = (id: string | undefined): string[] =>
+    id === undefined ? [] : [...lineOf(binOf.get(id)), id];
+  const standsFor = (id: string): string => lineOf(id).find((each) => !open.has(each)) ?? id;
   const nodes = new Map<string, VisibleNode>();
   all.forEach(({ id, type, bin }, index) => {
+    if (standsFor(id) !== id) return;
     const kind = index >= graph.bins.length ? 'element' : open.has(id) ? 'open-bin' : 'closed-bin';
     const name = bin !== undefined && id.startsWith(`${bin}/`) ? id.slice(bin.length + 1) : id;
-    if (standsFor(id) === id) nodes.set(id, { id, kind, name, type, bin, elements: [] });
+    nodes.set(id, { id, kind, name, type: type.replace(/^.*\/|\.json$/g, ''), bin, elements: [] });
   });
   for (const { id } of graph.elements) nodes.get(standsFor(id))?.elements.push(id);
-  return { nodes: [...nodes.values()], edges: edgesOf(graph, standsFor) };
+  return { nodes: [...nodes.values()], edges: edgesOf(graph, standsFor, feedbackTest(graph, lineOf)) };
 }

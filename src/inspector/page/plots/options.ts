@@ -2,7 +2,7 @@
 import type uPlot from 'uplot';
 import type { LineSpec, PlotMark, PlotSpec } from './series.js';
 
-export const HEIGHT = 124;
+export const HEIGHT = 156;
 const MARK_COLORS = { info: '--muted', warning: '--warning', error: '--error' } as const;
 
 /** A canvas cannot use CSS variables, so they are looked up at each drawing. */

@@ -73,7 +73,7 @@ export const PLOTS: readonly PlotSpec[] = [
   },
   {
     title: 'Round trip',
-    lines: [{ field: 'rttMs', label: '', color: '--series-1', style: 'filled' }],
+    lines: [{ field: 'rttMs', label: 'round trip', color: '--series-1', style: 'filled' }],
     ...delayAxis,
   },
 ];
