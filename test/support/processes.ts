@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { randomInt } from 'node:crypto';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -107,4 +107,15 @@ export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'rtpipe-test-'));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
+}
+
+/** Waits until another program has bound a UDP port. Trying to bind it could take it from that program. */
+export function untilBound(port) {
+  const entry = new RegExp(`^ *\\d+: \\w+:${port.toString(16).padStart(4, '0')} `, 'im');
+  const tables = ['/proc/net/udp', '/proc/net/udp6'].filter((path) => existsSync(path));
+  if (tables.length === 0) return sleep(3000);
+  return until(
+    () => tables.some((path) => entry.test(readFileSync(path, 'utf8'))),
+    `port ${port} to be bound`,
+  );
 }
