@@ -27,6 +27,7 @@ function buildLibrary(): Promise<unknown> {
     ...common,
     entryPoints: {
       index: 'src/index.ts',
+      algorithms: 'src/algorithms/index.ts',
       elements: 'elements/index.ts',
       wire: 'src/wire/index.ts',
       inspector: 'src/inspector/index.ts',
@@ -55,7 +56,8 @@ async function buildCli(): Promise<string[]> {
   return Object.keys(metafile.inputs);
 }
 
-rmSync('dist', { recursive: true, force: true });
+for (const folder of ['cli', 'library', 'browser'])
+  rmSync(`dist/${folder}`, { recursive: true, force: true });
 const [bundled] = await Promise.all([buildCli(), buildLibrary(), buildPages()]);
 writeFileSync('dist/LICENSES.txt', licencesOf(bundled));
 const addon = buildAddon();

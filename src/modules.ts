@@ -11,14 +11,12 @@ export async function loadModule(specifier: string, folder: string): Promise<obj
   if (isFile && /\.[cm]?[jt]s$/.test(specifier) && !existsSync(resolve(folder, specifier))) {
     throw new Error(`there is no file ${resolve(folder, specifier)}`);
   }
-  const [{ createJiti }, rtpipe, rxjs, zod] = await Promise.all([
+  const [{ createJiti }, { providedModules }] = await Promise.all([
     import('jiti'),
-    import('./index.js'),
-    import('rxjs'),
-    import('zod'),
+    import('./provided-modules.js'),
   ]);
   const jiti = createJiti(join(folder, 'description.json'), {
-    virtualModules: { rtpipe, rxjs, zod },
+    virtualModules: providedModules,
     fsCache: false,
   });
   return jiti.import<object>(isFile ? resolve(folder, specifier) : specifier);
