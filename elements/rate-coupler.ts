@@ -9,6 +9,9 @@ import type { ControlledTarget } from '../src/media/controlled-target.js';
 import { PerStream } from '../src/media/per-stream.js';
 import { priorities } from '../src/media/priorities.js';
 
+/** RFC 8699 section 5.2's weight for high priority. Audio cannot shed rate as video can, and needs little. */
+const AUDIO_WEIGHT = 8;
+
 interface Flow {
   /** The latest from its controller. */
   target?: ControlledTarget;
@@ -28,7 +31,9 @@ export const rateCoupler = defineElement({
   options: z.object({
     priorities: priorities()
       .prefault({})
-      .describe('Weights by SSRC, such as {"0x1234": 2}. Other streams have the one their controller gives'),
+      .describe(
+        'Weights by SSRC, such as {"0x1234": 2}. Other streams have their controller\'s, times 8 for audio',
+      ),
     minStability: fraction().prefault('80%').describe('A less stable group is not coupled'),
   }),
 
@@ -57,7 +62,8 @@ export const rateCoupler = defineElement({
         exchange.remove(flow);
         return target.next(item);
       }
-      const priority = options.priorities.get(stream.ssrc) ?? item.priority ?? 1;
+      const weight = stream.media === 'audio' ? AUDIO_WEIGHT : 1;
+      const priority = options.priorities.get(stream.ssrc) ?? weight * (item.priority ?? 1);
       const demand = { bitsPerSecond, priority, desiredBitsPerSecond, minBitsPerSecond };
       exchange.update(flow, paths.groupOf(stream.path), demand, context.clock.now());
     });

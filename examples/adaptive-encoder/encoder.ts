@@ -1,10 +1,9 @@
-import { randomInt } from 'node:crypto';
-import { bitrate, datagram, defineElement, encodeRtp, makeDatagram, rateTarget, type Datagram } from 'rtpipe';
+import { bitrate, datagram, defineElement, makeDatagram, rateTarget, type Datagram } from 'rtpipe';
 import { Subject } from 'rxjs';
 import { z } from 'zod';
 import { FfmpegVp8, FRAME_RATE } from './ffmpeg-vp8.js';
+import { vp8Packetizer } from './vp8-packetizer.js';
 
-const MAX_PAYLOAD_BYTES = 1180;
 /** The encoder gets this share of the target. The rest is for RTP headers and its own overshoot. */
 const PAYLOAD_SHARE = 0.95;
 /** A change costs a keyframe, so the target is looked at only this often, and small moves are ignored. */
@@ -21,19 +20,11 @@ export const vp8Encoder = defineElement({
 
   run(inputs, options, context) {
     const out = new Subject<Datagram>();
-    const header = { ssrc: randomInt(2 ** 32), sequence: randomInt(2 ** 16), timestamp: randomInt(2 ** 32) };
+    const packetize = vp8Packetizer(FRAME_RATE);
     let [wanted, current] = [options.rate, 0];
 
-    // RFC 7741: each packet starts with a descriptor, whose S bit marks the start of a frame.
     function frame(data: Buffer): void {
-      for (let offset = 0; offset < data.length; offset += MAX_PAYLOAD_BYTES) {
-        const end = offset + MAX_PAYLOAD_BYTES;
-        const payload = Buffer.concat([Uint8Array.of(offset === 0 ? 0x10 : 0), data.subarray(offset, end)]);
-        const packet = encodeRtp({ ...header, payloadType: 96, marker: end >= data.length, payload });
-        out.next(makeDatagram(packet, context.clock.now()));
-        header.sequence++;
-      }
-      header.timestamp += 90_000 / FRAME_RATE;
+      for (const packet of packetize(data)) out.next(makeDatagram(packet, context.clock.now()));
     }
 
     const encoder = new FfmpegVp8({ frame, error: context.fail });

@@ -132,10 +132,9 @@ describe('multi-sender', () => {
     expect(Math.abs(rates[0] / rates[1] / 2 - 1)).toBeLessThan(0.1);
     expect(rates[0] + rates[1]).toBeGreaterThan(0.85 * 1.8e6);
     expect(rates[2]).toBeGreaterThan(0.99 * 2e6);
-    expect(sender.events('sbd.groups').at(-1)!.streamGroups).toContainEqual([
-      '127.0.0.1:6000/out/7',
-      '127.0.0.1:6002/out/7',
-    ]);
+    const groups = sender.events('sbd.groups').flatMap(({ streamGroups }) => streamGroups as string[][]);
+    expect(groups).toContainEqual(['127.0.0.1:6000/out/7', '127.0.0.1:6002/out/7']);
+    expect(groups.flat()).not.toContain('127.0.0.1:6004/out/7');
   });
 
   it.each([

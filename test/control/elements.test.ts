@@ -95,6 +95,14 @@ describe('rate-coupler', () => {
     expect((await couple(['a', 'b', 'b', 'c'], [[0.9, 0, 1]])).round()).toEqual([900, 450, 450, 600]);
   });
 
+  it('serves audio before video, up to what it can use', async () => {
+    const t = await testElement(rateCoupler, {});
+    const [audio, video] = [48_000, 90_000].map((clockRate) => makeStream({ ssrc: clockRate, clockRate }));
+    t.push('in', { stream: audio, bitsPerSecond: 100, desiredBitsPerSecond: 150, origin: 'cc' } as any);
+    t.push('in', { stream: video, bitsPerSecond: 100, origin: 'cc' });
+    expect(t.pull('target').slice(1)).toMatchObject([{ bitsPerSecond: 150 }, { bitsPerSecond: 50 }]);
+  });
+
   it('leaves an unstable group alone', async () => {
     expect((await couple(['a', 'b'], [[0.5, 0, 1]])).round()).toEqual([600, 600]);
   });

@@ -1,5 +1,5 @@
 // NADA's sender side (RFC 8698 section 4.3).
-import { DELTA, DFILT, ETA, GAMMA_MAX, KAPPA, QBOUND, TAU, XREF } from './nada-parameters.js';
+import { DELTA, DFILT, ETA, GAMMA_MAX, KAPPA, QBOUND, QTH, TAU, XREF } from './nada-parameters.js';
 import { NadaSignal, type PacketFate, type Signal } from './nada-signal.js';
 
 /** RMAX where the encoder's is not known (section 4.3). It sets the equilibrium, but is no ceiling. */
@@ -112,7 +112,11 @@ export class Nada {
     const offsetMs = signal.congestionMs - (priority * XREF * rmax) / reference;
     const changeMs = signal.congestionMs - previous.congestionMs;
     const updated = graduallyUpdated(reference, offsetMs, changeMs, Math.min(deltaMs, TAU));
-    return Math.min(updated, Math.max(reference, this.desiredBitsPerSecond));
+    // The penalties are squares, so a burst of losses or marks would otherwise cut to RMIN in one step.
+    const lowest = Math.min(reference, signal.receivedBitsPerSecond / 2);
+    // The signal falls back as steeply, which must not win back more than the bounded cut gave up.
+    const highest = offsetMs > QTH ? reference : Math.max(reference, this.desiredBitsPerSecond);
+    return Math.max(lowest, Math.min(updated, highest));
   }
 
   /** Equations 8 and 9. */

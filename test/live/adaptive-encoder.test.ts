@@ -1,0 +1,42 @@
+import { fileURLToPath } from 'node:url';
+import { expect, it, onTestFinished } from 'vitest';
+import { createPipeline } from '../../src/index.js';
+import { lacks } from '../support/needs.js';
+import { freePorts, runPipeline, udpPeer, until } from '../support/processes.js';
+
+const example = (file) => fileURLToPath(new URL(`../../examples/adaptive-encoder/${file}`, import.meta.url));
+
+/** The last 2 s by RTP timestamp, so that a slow machine does not lower the rate. */
+function recent(received) {
+  const packets = received.map(({ data }) => data);
+  const newest = packets.at(-1)?.readUInt32BE(4);
+  return packets.filter((data) => (newest - data.readUInt32BE(4)) >>> 0 < 2 * 90_000);
+}
+
+const bitsPerSecond = (packets) => packets.reduce((bits, data) => bits + 8 * data.length, 0) / 2;
+
+it.skipIf(lacks('ffmpeg'))(
+  'a real encoder follows the target up, and down when the path narrows',
+  async () => {
+    const listen = `127.0.0.1:${await freePorts()}`;
+    const player = await udpPeer(await freePorts());
+    const set = { listen, to: `127.0.0.1:${player.port}`, 'path.changes': '[]' };
+    const receiver = await createPipeline(example('narrow-receiver.json'), { set });
+    onTestFinished(() => receiver.stop());
+    await receiver.start();
+    const sender = await runPipeline(example('sender.json'), { to: listen });
+    const target = () => sender.events.findLast(({ type }) => type === 'rate.target').bitsPerSecond;
+
+    // It starts at 300 kbit/s, on a path of 1 Mbit/s.
+    await until(() => bitsPerSecond(recent(player.received)) > 500e3);
+    receiver.set('path.capacity', '400kbit/s');
+    // With no packet missing, the lower rate is the encoder's own doing and not the path's or the limiter's.
+    await until(() => {
+      const packets = recent(player.received);
+      const isWhole =
+        (packets.at(-1).readUInt16BE(2) - packets[0].readUInt16BE(2) + 1 - packets.length) % 65_536 === 0;
+      return isWhole && target() < 420e3 && Math.abs(bitsPerSecond(packets) / target() - 1) < 0.15;
+    });
+    expect(await sender.stop()).toBe(0);
+  },
+);
