@@ -3,7 +3,7 @@ import { type Placement, runScenario } from './sbd/network.js';
 import { SCENARIOS } from './sbd/scenarios.js';
 
 const PLACEMENTS: readonly Placement[] = ['ccfb', 'abs-send-time', 'rtp-timestamps', 'summaries'];
-const [seeds = '5', wanted = ''] = process.argv.slice(2);
+const [seeds = '3', wanted = ''] = process.argv.slice(2);
 
 const rows = [];
 for (const [name, scenario] of Object.entries(SCENARIOS).filter(([name]) => name.includes(wanted))) {

@@ -29,7 +29,12 @@ export const traceSource = defineElement({
       error: (error) => context.fail(error),
       complete: () => out.complete(),
     });
-    context.onStart(() => player.play(first));
+    context.onStart(() => {
+      if (first.value?.every((row) => row.delayMs === undefined)) {
+        context.warn('all-lost', 'The "received" column is empty, so every packet counts as lost');
+      }
+      player.play(first);
+    });
     context.onBackpressure((paused) => player.pause(paused));
     context.onDrain(() => player.stop());
     context.state(() => ({ packets: player.packets }));

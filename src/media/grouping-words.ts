@@ -20,14 +20,16 @@ function listed<Item>(items: readonly Item[], limit: number, name: (item: Item) 
   return items.length > limit ? [...named, `and ${items.length - limit} more`] : named;
 }
 
-function describeGroup({ id, streams }: BottleneckGroup): string {
-  const ssrcs = listed(streams, STREAMS_NAMED, (stream) => String(stream.ssrc)).join(', ');
-  return streams.length > 1
-    ? `SSRCs ${ssrcs} share bottleneck ${id}`
-    : `SSRC ${ssrcs} is alone in bottleneck ${id}`;
-}
-
-/** One line, however many streams there are. */
+/** One line, however many streams there are. It gives SSRCs, or stream ids if an SSRC would be ambiguous. */
 export function describeGrouping(groups: readonly BottleneckGroup[]): string {
-  return listed(groups, GROUPS_NAMED, describeGroup).join('; ') || 'No stream crosses a bottleneck';
+  const ssrcs = groups.flatMap(({ streams }) => streams.map((stream) => stream.ssrc));
+  const bySsrc = new Set(ssrcs).size === ssrcs.length;
+  const noun = bySsrc ? 'SSRC' : 'Stream';
+  const parts = listed(groups, GROUPS_NAMED, ({ id, streams }) => {
+    const names = listed(streams, STREAMS_NAMED, (stream) => (bySsrc ? String(stream.ssrc) : stream.id));
+    return streams.length > 1
+      ? `${noun}s ${names.join(', ')} share bottleneck ${id}`
+      : `${noun} ${names[0]} is alone in bottleneck ${id}`;
+  });
+  return parts.join('; ') || 'No stream crosses a bottleneck';
 }

@@ -80,7 +80,7 @@ describe('sbd-grouper', () => {
 
   it('tells apart two peers that use one SSRC, and lines up senders whose clocks differ', async () => {
     const fieldsOf = (index) => ({ ssrc: 9, source: makeAddress(`10.0.0.${index}`, 5004) });
-    const { send, latest } = await start('aa-', { fieldsOf });
+    const { t, send, latest } = await start('aa-', { fieldsOf });
     const bases = new Map();
     await send(10_000, ({ stream, sentMs, delayMs }) => {
       if (!bases.has(stream))
@@ -92,6 +92,9 @@ describe('sbd-grouper', () => {
       groups: [[9, 9]],
       streamGroups: [['10.0.0.0:5004/9', '10.0.0.1:5004/9']],
     });
+    expect(t.events('sbd.changed').at(-1).message).toContain(
+      'Streams 10.0.0.0:5004/9, 10.0.0.1:5004/9 share',
+    );
   });
 
   it('goes on after the process was suspended for a minute', async () => {

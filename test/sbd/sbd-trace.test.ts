@@ -1,11 +1,15 @@
 import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, describe, expect, it } from 'vitest';
 import { noQueue, tcpQueue, throughPath } from '../../bench/sbd/synthetic.js';
 import { scoreTrace } from '../../bench/sbd/traces.js';
+import { VirtualClock } from '../../src/core/clock/virtual.js';
 import { seededRandom } from '../../src/core/random.js';
 import { createPipeline } from '../../src/index.js';
+import { testPipeline } from '../../src/testing/index.js';
+import { TracePlayer } from '../../src/traces/player.js';
 import { lacksShared, sharedPath } from '../support/needs.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'rtpipe-trace-'));
@@ -56,8 +60,36 @@ describe('the sbd-trace pipeline', () => {
     expect(events.length).toBeLessThan(80);
   });
 
+  it('warns of a trace in which nothing arrived', async () => {
+    const file = join(folder, 'lost.csv');
+    writeFileSync(file, 'ssrc,seq,sent,received\n1,0,0.5,\n');
+    const t = await testPipeline('sbd-trace', { set: { file } });
+    await t.advance(1000);
+    expect(t.events('warning')).toMatchObject([{ code: 'all-lost' }]);
+  });
+
   it('says that a file is missing', async () => {
     await expect(decisions(join(folder, 'absent.csv'))).rejects.toThrow('absent.csv: there is no such file');
+  });
+
+  it('plays a trace that is longer than what is sorted at once, and holds the clock while it reads', async () => {
+    const clock = new VirtualClock();
+    async function* blocks() {
+      for (const sentMs of [10, 20, 30]) {
+        await sleep(5);
+        yield [{ line: 1, ssrc: 1, sequence: 0, sentMs, delayMs: 1 }];
+      }
+    }
+    const seen = [];
+    const source = blocks();
+    const observer = {
+      next: () => seen.push(clock.now()),
+      error: (error) => seen.push(error),
+      complete: () => seen.push('end'),
+    };
+    new TracePlayer(clock, source, observer).play(await source.next());
+    await clock.advance(1000);
+    expect(seen).toEqual([10, 20, 30, 'end']);
   });
 
   it.skipIf(lacksShared)('reaches F1 0.98 on the recorded traces of identical bottlenecks', async () => {
