@@ -41,7 +41,6 @@ export const delayMeter = defineElement({
     function sendTimeOf(
       packet: RtpPacket,
       state: { clock: SendClock; stamped: boolean },
-      follows: boolean,
     ): number | undefined {
       const field = absSendTimeId === undefined ? undefined : findExtension(packet.data, absSendTimeId);
       if (field?.length === ABS_SEND_TIME_BYTES) {
@@ -51,16 +50,15 @@ export const delayMeter = defineElement({
       const { clockRate } = packet.stream;
       // The two clocks have different origins, so a stream keeps to one.
       if (state.stamped || clockRate === undefined) return undefined;
-      return state.clock.fromTimestamp(packet.timestamp, clockRate, follows, packet.timeMs);
+      return state.clock.fromTimestamp(packet.timestamp, clockRate, packet.timeMs);
     }
 
     context.consume(inputs.in, (packet) => {
       const { stream, timeMs, ecn } = packet;
       const state = streams.of(stream);
-      const expected = state.losses.highest + 1;
       const sequence = state.losses.add(packet.sequence, noteLoss);
       if (sequence === undefined) return;
-      const knownMs = sendTimeOf(packet, state, sequence === expected);
+      const knownMs = sendTimeOf(packet, state);
       const sentMs = knownMs ?? state.clock.estimate(timeMs);
       for (const sequence of lost) {
         out.next({

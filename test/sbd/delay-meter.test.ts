@@ -56,13 +56,13 @@ describe('delay-meter', () => {
       [40, 2, frame(1)],
       [55, 3, frame(1)],
       [87, 4, frame(2)],
-      // The first packet of this frame is missing.
+      // The first packet of this frame is lost, and the second stands in.
       [135, 6, frame(3)],
       [203, 7, frame(5)],
       // A B-frame.
       [210, 8, frame(4)],
     ]);
-    expect(delays(results)).toEqual([undefined, 0, undefined, 7, undefined, 3, undefined]);
+    expect(delays(results)).toEqual([undefined, 0, undefined, 7, 15, 3, undefined]);
   });
 
   it('gives each packet one fate, through loss, reordering, duplicates and the wrap', async () => {

@@ -8,7 +8,7 @@ const [MAX_DROPOUT, MAX_MISORDER] = [500, 100];
 /** Gives each sequence number one fate, received or lost, whatever the duplicates and reordering. */
 export class LossDetector {
   /** Extended past 16 bits. */
-  highest = NaN;
+  private highest = NaN;
   /** Bit n stands for `highest - n`, and is set while that packet is awaited. */
   private awaited = 0;
   private restartAt = NaN;

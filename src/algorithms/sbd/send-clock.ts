@@ -25,16 +25,12 @@ export class SendClock {
 
   /**
    * An RTP timestamp says when a frame was sampled, so it dates only the frame's first packet: the rest
-   * leave later. Only a packet that `follows` the one before it is known to be the first.
+   * leave later. Where that one is lost the next stands in, since loss must not leave a flow unmeasured.
    */
-  fromTimestamp(
-    timestamp: number,
-    clockRate: number,
-    follows: boolean,
-    arrivalMs: number,
-  ): number | undefined {
+  fromTimestamp(timestamp: number, clockRate: number, arrivalMs: number): number | undefined {
     const ticks = timestampDelta(timestamp, this.timestamp);
     if (Number.isNaN(this.sentMs)) {
+      // This may be the middle of a frame, so it only sets the origin.
       this.timestamp = timestamp;
       this.record(arrivalMs, arrivalMs);
       return undefined;
@@ -43,8 +39,7 @@ export class SendClock {
     // A frame that goes a little way back is a B-frame, sent after one that was sampled later.
     if (stepMs <= 0 && stepMs > -MAX_FRAME_REORDER_MS) return undefined;
     this.timestamp = timestamp;
-    this.record(this.sentMs + stepMs, arrivalMs);
-    return follows ? this.sentMs : undefined;
+    return this.record(this.sentMs + stepMs, arrivalMs);
   }
 
   private record(sentMs: number, arrivalMs: number): number {
