@@ -41,6 +41,7 @@ function listen(
         origin: origin.id,
       });
     },
+    heldQuietly: ({ rule }) => context.warn('held-at-start', `More new streams start held by a ${rule} trip`),
     resumed: (stream, finding, cause) =>
       context.emit('breaker.resumed', resumedFields(stream, finding, cause)),
     target(stream, bitsPerSecond) {

@@ -63,6 +63,14 @@ describe('a trip', () => {
     expect(await call.passedIn(30_000, next)).toBe(1500);
   });
 
+  it('announces only the first ten of a flood of new SSRCs, and holds them all', async () => {
+    const call = await trippedCall();
+    for (let ssrc = 2; ssrc <= 500; ssrc++) call.push('in', rtpPacket(makeStream({ ssrc })));
+    expect(call.pull('out')).toEqual([]);
+    expect(call.trips()).toHaveLength(11);
+    expect(call.events('warning')).toMatchObject([{ code: 'held-at-start' }]);
+  });
+
   it('stops only its own SSRC, and is reset by name', async () => {
     const call = await trippedCall({}, { sources: [{ ssrc: 1 }, { ssrc: 2 }, { ssrc: 3, loss: 0 }] });
     await call.advance(20_000);

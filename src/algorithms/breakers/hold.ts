@@ -6,6 +6,8 @@ export type ResumeCause = 'reports' | 'reset' | 'restart' | 'recovered' | 'off';
 /** Section 4.5: one trip, the streams that it stops, and when they may go on. */
 export class Hold<Name extends StreamName = StreamName> {
   readonly flows = new Set<Flow<Name>>();
+  /** How many streams have begun under it. */
+  newcomers = 0;
   /** The end of the triggering interval. Nothing restarts before it. */
   readonly notBeforeMs: number;
   /** Why it is to end, once it may. */

@@ -4,12 +4,16 @@ import { Hold, type ResumeCause } from './hold.js';
 import { Reduction } from './reduction.js';
 import type { BreakerSettings } from './settings.js';
 
+const MAX_ANNOUNCED_NEWCOMERS = 10;
+
 export type Action = 'ceased' | 'reduced' | 'observed';
 
 export interface BreakerListener<Name extends StreamName> {
   warning(stream: Name, finding: Finding): void;
   /** @param origin The stream that the finding is about: another, for a member of its group or a new SSRC. */
   tripped(stream: Name, finding: Finding, action: Action, origin: Name): void;
+  /** In place of `tripped`, for a flood of new SSRCs under one trip. */
+  heldQuietly(finding: Finding): void;
   resumed(stream: Name, finding: Finding, cause: ResumeCause): void;
   /** The rate that the stream's source should keep to. Infinity lifts the limit. */
   target(stream: Name, bitsPerSecond: number): void;
@@ -34,7 +38,11 @@ export class Responder<Name extends StreamName> {
   admit(flow: Flow<Name>): void {
     const inherited = this.settings.response === 'observe' ? undefined : this.newest;
     const hold = this.bySsrc.get(flow.name.ssrc) ?? inherited ?? this.timeout;
-    if (hold) this.stop(flow, hold);
+    if (hold === undefined) return;
+    if (++hold.newcomers <= MAX_ANNOUNCED_NEWCOMERS) return this.stop(flow, hold);
+    flow.hold = hold;
+    hold.flows.add(flow);
+    this.listener.heldQuietly(hold.finding);
   }
 
   trip(origin: Flow<Name>, finding: Finding, nowMs: number): void {
