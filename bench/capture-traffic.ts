@@ -62,7 +62,11 @@ class Call {
       if (this.hasCcfb) this.metrics.push(isLost ? 0 : packMetric(Ecn.notEct, offsetMs));
       if (isLost) continue;
       const { payloadType, payload } = media;
-      this.send(encodeRtp({ ssrc, sequence: this.sequence, timestamp, payloadType, marker: false, payload }), this.sender, this.receiver);
+      this.send(
+        encodeRtp({ ssrc, sequence: this.sequence, timestamp, payloadType, marker: false, payload }),
+        this.sender,
+        this.receiver,
+      );
       this.packets++;
     }
     if (this.hasCcfb && (frame + 1) % FRAMES_PER_FEEDBACK === 0) this.writeCcfb(frame);
@@ -85,7 +89,11 @@ class Call {
     const ntp = ntpFromUnixMs(ORIGIN_MS + frame * FRAME_MS);
     const counts = { packetCount: this.sequence, octetCount: this.sequence * this.media.payload.length };
     this.lastSr = compactNtp(ntp);
-    this.send(encodeRtcp([{ type: 'sr', ssrc: this.ssrc, ntp, rtpTimestamp, ...counts, reports: [] }]), this.sender, this.receiver);
+    this.send(
+      encodeRtcp([{ type: 'sr', ssrc: this.ssrc, ntp, rtpTimestamp, ...counts, reports: [] }]),
+      this.sender,
+      this.receiver,
+    );
   }
 
   private writeReceiverReport(): void {
@@ -106,13 +114,19 @@ export function writeCapture(path: string, bytes: number, { audio, video, ccfb }
     flushedBytes = totalBytes;
   };
   const send: Send = (data, from, to) => {
-    const record = pcapRecord({ data, timeMs: (timeMs += 0.002), ecn: Ecn.notEct, from, to }, ORIGIN_MS) as Uint8Array;
+    const record = pcapRecord(
+      { data, timeMs: (timeMs += 0.002), ecn: Ecn.notEct, from, to },
+      ORIGIN_MS,
+    ) as Uint8Array;
     batch.push(record);
     totalBytes += record.length;
     if (totalBytes - flushedBytes >= BATCH_BYTES) flush();
   };
   const random = seededRandom(1, 'capture');
-  const calls = Array.from({ length: audio + video }, (_, index) => new Call(index, index < audio ? MEDIA.audio : MEDIA.video, ccfb, random, send));
+  const calls = Array.from(
+    { length: audio + video },
+    (_, index) => new Call(index, index < audio ? MEDIA.audio : MEDIA.video, ccfb, random, send),
+  );
   for (let frame = 0; totalBytes < bytes; frame++) {
     calls.forEach((call, index) => {
       timeMs = FRAME_MS * (frame + index / calls.length);

@@ -35,6 +35,10 @@ export const rtpParser = defineElement({
       })
       .optional()
       .describe('Ticks a second, as one number or by payload type. Unless given or static, it is inferred'),
+    mux: z
+      .boolean()
+      .default(true)
+      .describe('RTCP may come among the datagrams. If false, all are RTP, also of payload types 64 to 95'),
     maxStreams: z
       .int()
       .min(1)
@@ -62,7 +66,7 @@ export const rtpParser = defineElement({
     }
 
     context.consume(inputs.in, (item) => {
-      if (isRtcp(item.data)) return passRtcp(item);
+      if (options.mux && isRtcp(item.data)) return passRtcp(item);
       const packet = session.read(item);
       if (packet) out.next(packet);
     });

@@ -22,6 +22,8 @@ const VERDICTS = {
   unknown: 'unknown',
 };
 const MAX_NAMED = 12;
+export const NOTES_TITLE = 'Notes, and what this capture cannot tell';
+export const ABSENT_TITLE = 'Sources that RTCP speaks of, whose RTP is not in the capture';
 /** How many streams the HTML page shows with plots. */
 export const DETAILED_ON_PAGE = 50;
 
@@ -51,6 +53,11 @@ export const STREAM_COLUMNS: readonly StreamColumn[] = [
   { title: 'To', cell: ({ destination }) => destination ?? '-' },
   { title: 'Packets', isNumber: true, cell: ({ packets }) => String(packets) },
   { title: 'Lost', isNumber: true, cell: lostWords },
+  {
+    title: 'Reported',
+    isNumber: true,
+    cell: ({ ccfb, rtcp }) => String(ccfb?.lost ?? rtcp.reportedLost ?? '-'),
+  },
   { title: 'Dup', isNumber: true, cell: ({ duplicates }) => String(duplicates) },
   { title: 'Reord', isNumber: true, cell: ({ reordered }) => String(reordered) },
   { title: 'Jitter', isNumber: true, cell: ({ jitterMs }) => formatMs(jitterMs?.mean) },
@@ -160,7 +167,7 @@ export function bottleneckLines({ streams, bottlenecks }: Report): string[] {
   if (bottlenecks.length > 0) return bottlenecks.map(describe);
   const isBlind = streams.some(({ ccfb }) => ccfb === null);
   return [
-    `None was found.${isBlind ? ' Without CCFB, one downstream of the point of capture cannot be seen.' : ''}`,
+    `None was found.${isBlind ? ' Without CCFB, none can be seen downstream of the point of capture; --upstream looks before it.' : ''}`,
   ];
 }
 
@@ -172,8 +179,10 @@ export function noteLines({ streams, notes }: Report): string[] {
       if (!byMessage.get(message)?.push(index + 1)) byMessage.set(message, [index + 1]);
     }
   });
-  const general = streams.some(({ rttMs }) => rttMs !== null)
-    ? ['Round trips are from the point of capture to the receiver and back.']
+  const general = streams.some(({ rtcp }) => rtcp.receiverReports + rtcp.feedback > 0)
+    ? [
+        '"Lost" is what the capture lacks, and "Reported" what the receiver said it lost. Round trips are from the point of capture to the receiver and back.',
+      ]
     : [];
   return [
     ...[...byMessage].map(([message, numbers]) => `${nameStreams(numbers)}: ${message}`),

@@ -12,8 +12,8 @@ import type { RtpStream } from '../media/stream.js';
 import type { Address } from '../wire/address.js';
 
 const MAX_ABSENT = 1000;
-/** A series takes up to 26 kB, so only the first streams get one. */
-const MAX_SERIES = 1000;
+/** A series takes up to 10 kB, so only the first streams get one. */
+const MAX_SERIES = 2000;
 
 export type StreamSummary = MediaSummary &
   RtcpSummary & {

@@ -19,9 +19,9 @@ export class FileBytes implements ByteSource {
   readonly name: string;
   readonly totalBytes: number | undefined;
   bytesRead = 0;
-  private readonly stream: Readable;
+  private stream: Readable | undefined;
 
-  constructor(path: string) {
+  constructor(private readonly path: string) {
     this.name = path === '-' ? 'standard input' : path;
     try {
       const stats = path === '-' ? undefined : statSync(path);
@@ -29,7 +29,6 @@ export class FileBytes implements ByteSource {
     } catch (error) {
       throw this.unreadable(error);
     }
-    this.stream = path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
   }
 
   async *chunks(): AsyncGenerator<Uint8Array> {
@@ -49,10 +48,12 @@ export class FileBytes implements ByteSource {
   }
 
   close(): void {
-    this.stream.destroy();
+    this.stream?.destroy();
   }
 
   private async *stored(): AsyncGenerator<Uint8Array> {
+    const { path } = this;
+    this.stream = path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
     try {
       for await (const chunk of this.stream as AsyncIterable<Uint8Array>) {
         this.bytesRead += chunk.length;

@@ -1,6 +1,7 @@
 // A capture's report, for a terminal.
 import type { Report, StreamReport } from '../analysis/report.js';
 import {
+  ABSENT_TITLE,
   bottleneckLines,
   describeAbsent,
   describeCapture,
@@ -10,6 +11,7 @@ import {
   formatTime,
   notableStreams,
   noteLines,
+  NOTES_TITLE,
   STREAM_COLUMNS,
   streamFacts,
 } from '../analysis/words.js';
@@ -71,11 +73,7 @@ export function renderText(report: Report, width: number): string {
   return [
     printable(`${report.capture.file}: ${describeCapture(report.capture)}`),
     ...streamSections(report, width),
-    ...section(
-      'Sources that RTCP speaks of, whose RTP is not in the capture',
-      report.absentStreams.map(describeAbsent),
-      width,
-    ),
-    ...section('What this capture cannot tell', noteLines(report), width),
+    ...section(ABSENT_TITLE, report.absentStreams.map(describeAbsent), width),
+    ...section(NOTES_TITLE, noteLines(report), width),
   ].join('\n\n');
 }

@@ -15,6 +15,7 @@ export interface AnalyzeFlags extends Pick<DescriptionFlags, 'set'> {
   readonly json?: boolean;
   readonly html?: string;
   readonly clockRate?: string;
+  readonly upstream?: boolean;
 }
 
 function unwritable(path: string, error: unknown): InputError {
@@ -41,6 +42,7 @@ async function read(file: string, flags: AnalyzeFlags): Promise<Report> {
     // In a value, "${" would start a param.
     file: file.replace(/\$\{[^${}]*\}/g, (text) => `$${text}`),
     clockRate: flags.clockRate,
+    upstream: flags.upstream,
     'streams.series': flags.html !== undefined,
     ...loadOptions(flags).set,
   };

@@ -109,6 +109,7 @@ export function makeProgram(finish: (status: number) => void): Command {
     .argument('<capture>', 'a file, gzipped or not, or - for standard input')
     .option('--json', 'print one JSON object')
     .option('--html <file>', 'write a self-contained report with plots')
+    .option('--upstream', 'also look for bottlenecks before the point of capture, by RTP timestamps')
     .option('--clock-rate <hz>', 'the RTP clock rate, or rates by payload type such as {"96":90000}')
     .option(
       '--set <element.option=value>',

@@ -1,8 +1,10 @@
 // A stream's figures over time, in a bounded number of points: the longer it lasts, the wider they get.
 import { rounded } from './spread.js';
 
-const MAX_POINTS = 400;
-const FIRST_STEP_MS = 250;
+const MAX_POINTS = 160;
+const FIRST_STEP_MS = 200;
+/** The longest of RFC 3550's usual intervals. */
+const LONGEST_REPORT_MS = 7500;
 
 /** What is summed for each point. A mean has its count in the column after its sum. */
 export const Column = {
@@ -25,12 +27,24 @@ export interface SeriesSummary {
   /** Seconds, at the middle of each point. */
   readonly time: number[];
   readonly bitsPerSecond: Values;
-  /** What the receiver reported or, without reports, what is missing from the capture. Likewise the marks. */
+  /** What the receiver reported or, if that is nothing, what is missing from the capture. */
   readonly lossFraction: Values;
-  readonly ceFraction: Values;
+  /** Unset if no packet was marked. */
+  readonly ceFraction: Values | undefined;
   readonly jitterMs: Values;
   readonly rttMs: Values;
   readonly queueDelayMs: Values;
+}
+
+function ratio(part: number, whole: number): number | null {
+  return whole > 0 ? rounded(Math.max(0, part) / whole, 4) : null;
+}
+
+/** A report speaks for the time before it, so its value fills up to `reach` empty points there. */
+function spreadBack(values: Values, reach: number): Values {
+  return values.map(
+    (_, point) => values.slice(point, point + reach + 1).find((value) => value !== null) ?? null,
+  );
 }
 
 export class Series {
@@ -51,34 +65,28 @@ export class Series {
     this.sums[at + 1]++;
   }
 
-  /** @param endMs The stream's last packet, after which it has no rate. */
+  /** @param endMs The stream's last packet. The point that it falls in is not full, and is left out. */
   summary(endMs: number): SeriesSummary {
     const { stepMs, startMs } = this;
-    const rows = Array.from({ length: this.points }, (_, point) =>
+    const points = Math.min(this.points, Math.floor((endMs - startMs) / stepMs));
+    const rows = Array.from({ length: points }, (_, point) =>
       this.sums.subarray(point * COLUMNS, (point + 1) * COLUMNS),
     );
-    const ratio = (part: number, whole: number): number | null =>
-      whole > 0 ? rounded(Math.max(0, part) / whole, 4) : null;
     const means = (column: number): Values => rows.map((row) => ratio(row[column], row[column + 1]));
-    const firstKnown = (...choices: Values[]): Values =>
-      choices.find((values) => values.some((value) => value !== null)) ?? choices[0];
+    const reported = (column: number): Values =>
+      spreadBack(means(column), Math.ceil(LONGEST_REPORT_MS / stepMs));
     const { bytes, packets, lost, marked } = Column;
+    const marks = [means(Column.feedbackMarks), rows.map((row) => ratio(row[marked], row[packets]))];
+    const losses = [means(Column.feedbackLoss), reported(Column.reportedLoss)];
     return {
       time: rows.map((_, point) => rounded((startMs + (point + 0.5) * stepMs) / 1000)),
-      bitsPerSecond: rows.map((row, point) =>
-        startMs + (point + 1) * stepMs <= endMs ? Math.round((8000 * row[bytes]) / stepMs) : null,
-      ),
-      lossFraction: firstKnown(
-        means(Column.feedbackLoss),
-        means(Column.reportedLoss),
+      bitsPerSecond: rows.map((row) => Math.round((8000 * row[bytes]) / stepMs)),
+      lossFraction:
+        losses.find((values) => values.some(Boolean)) ??
         rows.map((row) => ratio(row[lost], row[packets] + Math.max(0, row[lost]))),
-      ),
-      ceFraction: firstKnown(
-        means(Column.feedbackMarks),
-        rows.map((row) => ratio(row[marked], row[packets])),
-      ),
+      ceFraction: marks.find((values) => values.some(Boolean)),
       jitterMs: means(Column.jitterMs),
-      rttMs: means(Column.rttMs),
+      rttMs: reported(Column.rttMs),
       queueDelayMs: means(Column.queueDelayMs),
     };
   }

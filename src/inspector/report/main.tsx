@@ -2,6 +2,7 @@
 import { type JSX, render } from 'preact';
 import type { Report } from '../../analysis/report.js';
 import {
+  ABSENT_TITLE,
   bottleneckLines,
   counted,
   describeAbsent,
@@ -9,6 +10,7 @@ import {
   DETAILED_ON_PAGE,
   notableStreams,
   noteLines,
+  NOTES_TITLE,
 } from '../../analysis/words.js';
 import { StreamCard } from './stream-card.js';
 import { StreamTable } from './stream-table.js';
@@ -63,14 +65,11 @@ function Page({ report }: { report: Report }): JSX.Element {
         <p class="card">No RTP stream was found.</p>
       )}
       {streams.length > 0 && <Lines title="Bottlenecks" lines={bottleneckLines(report)} />}
-      <Lines title="What this capture cannot tell" lines={noteLines(report)} />
+      <Lines title={NOTES_TITLE} lines={noteLines(report)} />
       {detailed.map(([number, stream]) => (
         <StreamCard number={number} stream={stream} />
       ))}
-      <Lines
-        title="Sources that RTCP speaks of, whose RTP is not in the capture"
-        lines={report.absentStreams.map(describeAbsent)}
-      />
+      <Lines title={ABSENT_TITLE} lines={report.absentStreams.map(describeAbsent)} />
     </main>
   );
 }

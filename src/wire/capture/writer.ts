@@ -1,6 +1,8 @@
 // Writes UDP payloads as a pcap file of raw IP with nanosecond times, making up the headers they came in.
-import type { Address } from '../address.js';
+import { type Address, makeAddress } from '../address.js';
 import { allocate, readUint16, view, writeUint16, writeUint32 } from '../bytes.js';
+import { isRtcp } from '../demux.js';
+import { PacketType } from '../rtcp/codec.js';
 import { MAPPED_PREFIX, parseHost } from './hosts.js';
 import { IPV4_HEADER_BYTES, IPV6_HEADER_BYTES, Protocol } from './ip.js';
 import { LinkType } from './link-layer.js';
@@ -9,16 +11,23 @@ import { UDP_HEADER_BYTES, type UdpPacket } from './udp.js';
 
 const HOP_LIMIT = 64;
 const MAX_LENGTH = 0xffff;
-/** For a datagram with no address. It is the same at both ends, so that replies match what they answer. */
-const NO_HOST = Uint8Array.of(127, 0, 0, 1);
-const NO_PORT = 5004;
+/** For the datagrams of a simulation, which have no addresses. These are kept for examples (RFC 5737). */
+const SOME_SENDER = makeAddress('192.0.2.1', 5004);
+const SOME_RECEIVER = makeAddress('192.0.2.2', 5004);
+const REPLY_TYPES: readonly number[] = [
+  PacketType.rr,
+  PacketType.app,
+  PacketType.transportFeedback,
+  PacketType.payloadFeedback,
+  PacketType.xr,
+];
 
 const parsedHosts = new WeakMap<Address, Uint8Array>();
 
-function hostOf(address: Address | undefined): Uint8Array {
-  if (!address) return NO_HOST;
+/** A host name stands as 0.0.0.0. */
+function hostOf(address: Address): Uint8Array {
   let host = parsedHosts.get(address);
-  if (!host) parsedHosts.set(address, (host = parseHost(address.host) ?? NO_HOST));
+  if (!host) parsedHosts.set(address, (host = parseHost(address.host) ?? new Uint8Array(4)));
   return host;
 }
 
@@ -75,7 +84,10 @@ function writeTime(record: Uint8Array, originUnixMs: number, timeMs: number): vo
 
 /** Gives nothing for a payload too large for IP. `originUnixMs` is the time at which `timeMs` is 0. */
 export function pcapRecord(packet: UdpPacket, originUnixMs: number): Uint8Array | undefined {
-  const { data, from, to } = packet;
+  const { data } = packet;
+  const isReply = isRtcp(data) && REPLY_TYPES.includes(data[1]);
+  const from = packet.from ?? (isReply ? SOME_RECEIVER : SOME_SENDER);
+  const to = packet.to ?? (isReply ? SOME_SENDER : SOME_RECEIVER);
   const source = inVersionOf(hostOf(to), hostOf(from));
   const destination = inVersionOf(hostOf(from), hostOf(to));
   const isIpv4 = source.length === 4;
@@ -90,8 +102,8 @@ export function pcapRecord(packet: UdpPacket, originUnixMs: number): Uint8Array 
   writeUint32(record, 12, ipBytes + udpBytes);
   ip.set(source, ipBytes - 2 * source.length);
   ip.set(destination, ipBytes - source.length);
-  writeUint16(ip, ipBytes, from?.port ?? NO_PORT);
-  writeUint16(ip, ipBytes + 2, to?.port ?? NO_PORT);
+  writeUint16(ip, ipBytes, from.port);
+  writeUint16(ip, ipBytes + 2, to.port);
   writeUint16(ip, ipBytes + 4, udpBytes);
   ip.set(data, ipBytes + UDP_HEADER_BYTES);
   (isIpv4 ? writeIpv4 : writeIpv6)(ip, udpBytes, packet.ecn);
