@@ -4,8 +4,7 @@ import { Nada } from '../src/algorithms/control/nada.js';
 import { defineElement } from '../src/core/element.js';
 import { InputError } from '../src/core/errors.js';
 import { bitrate } from '../src/core/units.js';
-import { feedbackReport, rateTarget } from '../src/media/control.js';
-import type { ControlledTarget } from '../src/media/controlled-target.js';
+import { feedbackReport, type RateTarget, rateTarget } from '../src/media/control.js';
 import { PerStream } from '../src/media/per-stream.js';
 import { priority } from '../src/media/priorities.js';
 import type { RtpStream, StreamStatus } from '../src/media/stream.js';
@@ -55,7 +54,7 @@ export const nadaController = defineElement({
       toldMs: -Infinity,
       toldBitsPerSecond: 0,
     }));
-    const target = new Subject<ControlledTarget>();
+    const target = new Subject<RateTarget>();
     const isCoupled = context.isLinked('coupled');
 
     function tell(stream: RtpStream, flow: Flow, bitsPerSecond: number): void {

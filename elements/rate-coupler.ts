@@ -4,8 +4,7 @@ import { FlowStateExchange } from '../src/algorithms/control/flow-state-exchange
 import { PathGroups } from '../src/algorithms/control/path-groups.js';
 import { defineElement } from '../src/core/element.js';
 import { fraction } from '../src/core/units.js';
-import { grouping, rateTarget } from '../src/media/control.js';
-import type { ControlledTarget } from '../src/media/controlled-target.js';
+import { grouping, type RateTarget, rateTarget } from '../src/media/control.js';
 import { PerStream } from '../src/media/per-stream.js';
 import { priorities } from '../src/media/priorities.js';
 
@@ -14,7 +13,7 @@ const AUDIO_WEIGHT = 8;
 
 interface Flow {
   /** The latest from its controller. */
-  target?: ControlledTarget;
+  target?: RateTarget;
 }
 
 export const rateCoupler = defineElement({
@@ -38,7 +37,7 @@ export const rateCoupler = defineElement({
   }),
 
   run(inputs, options, context) {
-    const target = new Subject<ControlledTarget>();
+    const target = new Subject<RateTarget>();
     const exchange = new FlowStateExchange<Flow>((flow, bitsPerSecond) => {
       if (flow.target) target.next({ ...flow.target, bitsPerSecond });
     });
@@ -54,7 +53,7 @@ export const rateCoupler = defineElement({
         .map(({ id, streams }) => ({ id, paths: streams.map((stream) => stream.path) }));
       paths.update(stable, context.clock.now());
     });
-    context.consume(inputs.in, (item: ControlledTarget) => {
+    context.consume(inputs.in, (item: RateTarget) => {
       const { stream, bitsPerSecond, desiredBitsPerSecond = Infinity, minBitsPerSecond = 0 } = item;
       const flow = flows.of(stream);
       flow.target = item;

@@ -35,6 +35,14 @@ export interface RateTarget {
   readonly bitsPerSecond: number;
   /** Who asks, such as the element's id. Of the latest targets from several origins, the lowest holds. */
   readonly origin: string;
+  /** The share by which a limiter may exceed the target, so that its queue drains (RFC 8698 section 5.2.2). */
+  readonly headroom?: number;
+  /** The stream's weight when it is coupled with others. 1 unless given. */
+  readonly priority?: number;
+  /** The most that the stream can use. A coupler gives the rest to others (DR in RFC 8699). */
+  readonly desiredBitsPerSecond?: number;
+  /** The least that the controller would accept from a coupler. */
+  readonly minBitsPerSecond?: number;
 }
 
 export interface BottleneckGroup {

@@ -1,7 +1,7 @@
 import { LowestTarget } from '../algorithms/control/lowest-target.js';
 import type { Lane } from '../algorithms/pacing/lane.js';
 import type { Pacer } from '../algorithms/pacing/pacer.js';
-import type { ControlledTarget } from './controlled-target.js';
+import type { RateTarget } from './control.js';
 import type { Datagram } from './packets.js';
 import type { RtpStream } from './stream.js';
 
@@ -47,7 +47,7 @@ export class LaneTable {
     return entry.lane;
   }
 
-  setTarget({ stream, origin, bitsPerSecond, headroom = 0 }: ControlledTarget, nowMs: number): void {
+  setTarget({ stream, origin, bitsPerSecond, headroom = 0 }: RateTarget, nowMs: number): void {
     if (stream.ended) return;
     const target = this.targets.get(stream) ?? new LowestTarget();
     target.set(origin, bitsPerSecond * (1 + headroom));
