@@ -1,5 +1,5 @@
 import logUpdate from 'log-update';
-import { skip, take } from 'rxjs';
+import { skipWhile, take } from 'rxjs';
 import type { Graph } from '../core/graph.js';
 import type { Sample } from '../inspector/protocol.js';
 import { formatPerSecond, RateMeter, type Rates } from '../inspector/rates.js';
@@ -88,7 +88,8 @@ export async function top(flags: TopFlags): Promise<number> {
   client.events.subscribe((event) => events.push(eventLine(event)) > MOST_EVENTS && events.shift());
   client.samples.subscribe((sample) => (rates = meter.add(sample)));
   // The first sample gives no rates yet, which only a screen that is redrawn can make up for.
-  await client.samples.pipe(skip(flags.json || isLive ? 0 : 1), take(limit)).forEach((sample) => {
+  const isTooEarly = (): boolean => !flags.json && !isLive && rates.links.length < graph.links.length;
+  await client.samples.pipe(skipWhile(isTooEarly), take(limit)).forEach((sample) => {
     if (process.stdout.writableNeedDrain) return;
     if (flags.json) console.log(jsonLine(sample));
     else if (isLive) logUpdate(screen(graph, sample, rates, events, process.stdout.rows || 24));

@@ -4,6 +4,7 @@ export const LIMITS = {
   connections: 128,
   requestBytes: 16 * 1024,
   requestsPerSecond: 100,
+  historiesPerSecond: 3,
   /** With more than this unsent, a client loses samples, tapped items and events other than errors. */
   backlogBytes: 1024 * 1024,
   /** With more than this unsent, a client is cut off. */

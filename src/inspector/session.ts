@@ -26,7 +26,7 @@ export class Session {
   private readonly taps = new Map<number, Tap>();
   private readonly watching = { samples: true, dataEvents: false };
   private skippedEvents = 0;
-  private requests = { count: 0, untilMs: 0 };
+  private requests = { count: 0, histories: 0, untilMs: 0 };
 
   constructor(
     readonly webSocket: WebSocket,
@@ -67,7 +67,7 @@ export class Session {
 
   private admits(): boolean {
     const nowMs = performance.now();
-    if (nowMs >= this.requests.untilMs) this.requests = { count: 0, untilMs: nowMs + 1000 };
+    if (nowMs >= this.requests.untilMs) this.requests = { count: 0, histories: 0, untilMs: nowMs + 1000 };
     const excess = ++this.requests.count - LIMITS.requestsPerSecond;
     if (excess === 1)
       this.webSocket.close(1008, `More than ${LIMITS.requestsPerSecond} requests in a second`);
@@ -98,7 +98,7 @@ export class Session {
         return Object.assign(this.watching, { samples, dataEvents });
       }
       case 'history':
-        return this.host.history;
+ return this.history();
       case 'tap':
         return this.openTap(request);
       case 'untap':
@@ -107,6 +107,12 @@ export class Session {
       default:
         return this.command(request);
     }
+  }
+
+  /** It is the one large answer, so asking for it over and over would hold up the media. */
+  private history(): readonly HistoryFrame[] {
+    if (++this.requests.histories <= LIMITS.historiesPerSecond) return this.host.history;
+    throw new InputError(`The history is given at most ${LIMITS.historiesPerSecond} times a second.`);
   }
 
   private openTap(request: Extract<Request, { type: 'tap' }>): string[] {

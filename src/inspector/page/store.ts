@@ -94,7 +94,8 @@ export class Store {
     const shown = { ...sample, streams, streamCount: Math.max(sample.streamCount, streams.length) };
     this.timelines.add(sample);
     this.now = { sample: shown, rates, findings: diagnose(shown, rates.drops) };
-    const current = streams.find(({ stream }) => stream === this.followed?.stream) ?? streams.at(0);
+    const wanted = this.followed?.stream ?? this.now.findings[0].stream;
+    const current = streams.find(({ stream }) => stream === wanted) ?? streams.at(0);
     this.followed =
       current && streams.reduce((a, b) => (breakerTroubleOf(b) > breakerTroubleOf(a) ? b : a), current);
     this.changed();

@@ -21,9 +21,9 @@ function Sparkline({ timeline }: { timeline: Timeline | undefined }): VNode {
   const values = (timeline?.sentBitsPerSecond ?? timeline?.bitsPerSecond ?? [])
     .slice(-SPARK_POINTS)
     .map(Number);
-  const top = Math.max(1, ...values);
+  const top = 1.2 * Math.max(1, ...values);
   const points = values.map(
-    (value, index) => `${SPARK_POINTS - values.length + index},${15 - (14 * value) / top}`,
+    (value, index) => `${(SPARK_POINTS * index) / Math.max(1, values.length - 1)},${15 - (14 * value) / top}`,
   );
   return (
     <svg class="spark minor" viewBox={`0 0 ${SPARK_POINTS} 16`} preserveAspectRatio="none" aria-hidden="true">

@@ -8,8 +8,8 @@ import { Card, Empty, Filter } from './parts.js';
 import type { Store } from './store.js';
 import { type Column, COLUMNS } from './stream-columns.js';
 
-/** Only one page is in the document, so a thousand streams cost no more to draw than ten. */
-const PAGE_ROWS = 10;
+/** Only one page is in the document, so a thousand streams cost no more to draw than a dozen. */
+const PAGE_ROWS = 12;
 
 /** Coarse on purpose: rows that changed places with every sample could not be clicked. */
 function rank(row: StreamStatus): number {

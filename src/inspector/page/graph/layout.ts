@@ -58,12 +58,14 @@ function sideOf({ x, y, width }: PlacedNode, other: Point): Point {
 
 /** dagre routes through the centres of columns, where a level stretch keeps a link clear of the nodes. */
 function route(from: PlacedNode, via: readonly Point[], to: PlacedNode): string {
-  const step = Math.sign(to.x - from.x) * (LABEL.width / 2 - 8);
-  const levelled = via.flatMap(({ x, y }) => [
-    { x: x - step, y },
-    { x: x + step, y },
+  const [first, last] = [sideOf(from, via[0]), sideOf(to, via[via.length - 1])];
+  const stretch = (x: number, towards: Point): number =>
+    x + Math.sign(towards.x - x) * Math.min(LABEL.width / 2, Math.abs(towards.x - x) / 3);
+  const levelled = via.flatMap(({ x, y }, index) => [
+    { x: stretch(x, via[index - 1] ?? first), y },
+    { x: stretch(x, via[index + 1] ?? last), y },
   ]);
-  return curveThrough([sideOf(from, via[0]), ...levelled, sideOf(to, via[via.length - 1])]);
+  return curveThrough([first, ...levelled, last]);
 }
 
 function layOutWith(graph: Graph, open: ReadonlySet<string>, ranksep: number): Layout {

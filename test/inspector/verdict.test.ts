@@ -1,0 +1,73 @@
+import { describe, expect, it } from 'vitest';
+import { RateMeter } from '../../src/inspector/rates.js';
+import { diagnose } from '../../src/inspector/verdict.js';
+import { View } from '../../src/inspector/view.js';
+import { testPipeline } from '../../src/testing/index.js';
+import { call } from './support.js';
+
+async function watch(options = {}) {
+  const t = await testPipeline(call(), options);
+  const [view, meter] = [new View(t.pipeline), new RateMeter()];
+  /** The findings after so many seconds, each with a sample. */
+  async function after(seconds) {
+    let findings;
+    for (let second = 0; second < seconds; second++) {
+      await t.advance(1000);
+      const sample = view.sample();
+      findings = diagnose(sample, meter.add(sample).drops);
+    }
+    return findings;
+  }
+  return { t, after };
+}
+
+describe('the verdict', () => {
+  it('says that nothing has come, before the first packet', async () => {
+    const { after } = await watch({ set: { 'camera.start': '1min' } });
+    expect(await after(2)).toMatchObject([{ headline: 'Waiting for packets' }]);
+  });
+
+  it('follows a call from healthy, through loss on its path, to a trip', async () => {
+    const { t, after } = await watch();
+    expect(await after(8)).toMatchObject([{ level: 'good', headline: 'All 2 streams are flowing' }]);
+    t.pipeline.set('path.loss', '50%');
+    const losing = await after(2);
+    expect(losing[0].level).toBe('warning');
+    expect(losing).toContainEqual(
+      expect.objectContaining({ headline: 'Packets are lost at path', element: 'path' }),
+    );
+    const [trip] = await after(20);
+    expect(trip).toMatchObject({
+      level: 'error',
+      headline: 'tx/out/7 has tripped its circuit breaker',
+      stream: 'tx/out/7',
+    });
+    expect(trip.detail).toMatch(/[45]\d\.\d% loss/);
+  });
+
+  it('names the element that drops on this machine, and forgets it once that is over', async () => {
+    const { t, after } = await watch({ set: { 'tx/pace.rate': '300kbit/s', 'tx/breaker.response': 'off' } });
+    expect((await after(8))[0]).toMatchObject({
+      level: 'warning',
+      headline: 'Packets are dropped on this machine, at tx/pace',
+    });
+    t.pipeline.set('tx/pace.rate', '10Mbit/s');
+    expect((await after(10))[0].level).toBe('good');
+  });
+});
+
+describe('rates', () => {
+  it('are the change in the counters over the time between samples', () => {
+    const sample = (time, items, dropped): any => ({
+      time,
+      links: [{ items, bytes: 100 * items }],
+      elements: [{ id: 'in', drops: { 'kernel-buffer-full': dropped } }],
+    });
+    const meter = new RateMeter();
+    expect(meter.add(sample(10, 500, 40))).toMatchObject({ links: [], drops: [{ total: 40, perSecond: 0 }] });
+    expect(meter.add(sample(12, 700, 50))).toMatchObject({
+      links: [{ itemsPerSecond: 100, bitsPerSecond: 80_000 }],
+      drops: [{ element: 'in', kind: 'local', total: 50, perSecond: 5 }],
+    });
+  });
+});
