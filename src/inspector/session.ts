@@ -98,7 +98,7 @@ export class Session {
         return Object.assign(this.watching, { samples, dataEvents });
       }
       case 'history':
- return this.history();
+        return this.history();
       case 'tap':
         return this.openTap(request);
       case 'untap':

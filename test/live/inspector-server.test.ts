@@ -224,8 +224,10 @@ describe('the inspector refuses', () => {
     const taps = await Promise.all([1, 2, 3, 4, 5].map(() => tapping.ask({ type: 'tap', pads: ['*'] })));
     expect(taps.map(({ type }) => type)).toEqual(['reply', 'reply', 'reply', 'reply', 'error']);
     const histories = await Promise.all(Array.from({ length: 30 }, () => tapping.ask({ type: 'history' })));
- expect(histories.map(({ message }) => message)).toContain('The history is given at most 3 times a second.');
- large.socket.send('x'.repeat(16 * 1024 + 1));
+    expect(histories.map(({ message }) => message)).toContain(
+      'The history is given at most 3 times a second.',
+    );
+    large.socket.send('x'.repeat(16 * 1024 + 1));
     expect((await once(large.socket, 'close'))[0]).toBe(1009);
     const closed = once(flooding.socket, 'close');
     for (let n = 0; n < 5000; n++) flooding.socket.send('{');
