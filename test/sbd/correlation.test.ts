@@ -99,6 +99,28 @@ describe('grouping by delay correlation', () => {
     expect(run.seen(48_000)).toEqual(['']);
   });
 
+  it('keeps flows together for as long as their queue is held still, and no longer', () => {
+    const still = switching(() => 15, noQueue, 400_000);
+    const run = simulate((queue) => pair(switching(switching(noQueue, queue(), 2000), still, 15_000)), {
+      endMs: 430_000,
+    });
+    expect(run.seen(12_000, 400_000)).toEqual(['0,1']);
+    expect(run.seen(415_000)).toEqual(['']);
+  });
+
+  it('sees a queue vanish after five minutes of clock drift', () => {
+    const drifting = (queue) => (timeMs) => (timeMs < 300_000 ? queue(timeMs) : 0) + timeMs * 50e-6;
+    expect(simulate((queue) => pair(drifting(queue())), { endMs: 330_000 }).seen(310_000)).toEqual(['']);
+  });
+
+  it('lets go of a flow that moves to a clear but longer route', () => {
+    const run = simulate((queue) => {
+      const shared = queue();
+      return [...pair(shared), { queue: switching(shared, () => 200, 20_000) }];
+    });
+    expect(run.seen(38_000)).toEqual(['0,1']);
+  });
+
   it('takes in a flow that joins, and lets go of it when it falls silent', () => {
     const run = simulate((queue) => {
       const shared = queue();

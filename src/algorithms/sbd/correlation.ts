@@ -89,11 +89,10 @@ export class CorrelationGrouper<Flow extends Probed> {
 
   private staysWith(flow: Flow, leader: Flow): boolean {
     const likeness = compare(shapeOf(flow), shapeOf(leader), this.maxLagBins);
-    if (likeness === 'same') {
-      flow.probe.corroborate();
-      leader.probe.corroborate();
-    }
-    return likeness !== 'different';
+    if (likeness === 'different') return false;
+    flow.probe.accompany(likeness);
+    leader.probe.accompany(likeness);
+    return true;
   }
 
   private *merge(clusters: readonly Cluster<Flow>[], nowMs: number): Work {

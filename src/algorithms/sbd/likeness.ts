@@ -10,6 +10,10 @@ const SAME_EXCESS = 0.12;
 const DIFFERENT_EXCESS = 0.25;
 /** The noise estimate takes in the queue's own quick moves, which flows in it share. This much is their own. */
 const OWN_NOISE = 0.85;
+/** A still queue leaves only noise to compare, and that must not part its flows by chance. */
+const STILL_NOISE = 1.6;
+/** Paced flows beat against each other in a still queue, which moves their delays by about this much. */
+const STILL_SWING_MS = 2.5;
 
 /** While it is unclear, flows stay as they are, together or apart. */
 export type Likeness = 'same' | 'different' | 'unclear';
@@ -50,13 +54,17 @@ function bestFit(a: Shape, b: Shape, maxLagBins: number): { differenceMs: number
   return best;
 }
 
-function noiseAndExcessMs(a: Shape, b: Shape, excess: number): number {
-  const noise = OWN_NOISE ** 2 * (a.noiseMs ** 2 + b.noiseMs ** 2);
+function noiseAndExcessMs(a: Shape, b: Shape, noiseShare: number, excess: number): number {
+  const noise = noiseShare ** 2 * (a.noiseMs ** 2 + b.noiseMs ** 2);
   return Math.sqrt(noise + (excess * (a.swingMs + b.swingMs)) ** 2);
 }
 
+function isMostlyNoise({ swingMs, noiseMs }: Shape): boolean {
+  return swingMs < Math.max(2 * noiseMs, STILL_SWING_MS);
+}
+
 function sameBelowMs(a: Shape, b: Shape): number {
-  return Math.min(SAME_BELOW * (a.swingMs + b.swingMs), noiseAndExcessMs(a, b, SAME_EXCESS));
+  return Math.min(SAME_BELOW * (a.swingMs + b.swingMs), noiseAndExcessMs(a, b, OWN_NOISE, SAME_EXCESS));
 }
 
 export function areSame(a: Shape, b: Shape, maxLagBins: number): boolean {
@@ -69,5 +77,6 @@ export function compare(a: Shape, b: Shape, maxLagBins: number): Likeness {
   const { differenceMs, lag } = bestFit(a, b, maxLagBins);
   if (differenceMs < sameBelowMs(a, b)) return 'same';
   const lastingMs = differenceMs - largestStepMs(a, b, lag);
-  return lastingMs > noiseAndExcessMs(a, b, DIFFERENT_EXCESS) ? 'different' : 'unclear';
+  const noiseShare = isMostlyNoise(a) && isMostlyNoise(b) ? STILL_NOISE : OWN_NOISE;
+  return lastingMs > noiseAndExcessMs(a, b, noiseShare, DIFFERENT_EXCESS) ? 'different' : 'unclear';
 }

@@ -1,13 +1,11 @@
 // Says whether one flow crosses a queue, and keeps the shape of its delay if so.
+import { BaseDelay } from './base-delay.js';
 import { DelayCurve, WINDOW_BINS } from './delay-curve.js';
+import type { Likeness } from './likeness.js';
 import { Shape } from './shape.js';
 
 /** A queue stands if the delay is this far above the base for half the window, and lasts down to a quarter. */
 const STANDING_MS = 2.5;
-/** The base may rise at 200 ppm, to follow clock drift. */
-const DRIFT = 200e-6;
-/** A raised delay with no sign of a queue is a longer route, and becomes the base with this time constant. */
-const REBASE_MS = 4000;
 /** How long a sign of a queue counts. A TCP flow may take this long over a plateau. */
 const SIGN_LASTS_MS = 10_000;
 /** A full queue holds the delay still, and loses packets. The second figure is the specifications' p_l. */
@@ -24,10 +22,11 @@ export class QueueProbe {
   bottlenecked = false;
 
   private readonly curve = new DelayCurve();
-  private baseMs = Infinity;
+  private readonly base = new BaseDelay();
   private lossFraction = 0;
   private updatedMs = -Infinity;
   private signMs = -Infinity;
+  private accompanied = false;
 
   /** Counts a packet. One that was received may still have no known delay. */
   add(timeMs: number, received: boolean, delayMs?: number): void {
@@ -35,36 +34,36 @@ export class QueueProbe {
     if (delayMs !== undefined) this.curve.add(timeMs, delayMs);
   }
 
-  /** Another flow's delay moves with this one's. One shared event proves no queue: routes are shared too. */
-  corroborate(): void {
-    if (this.bottlenecked || !this.shape?.spiky) this.signMs = this.updatedMs;
+  /** Notes that it stays in a cluster with another flow. */
+  accompany(likeness: Likeness): void {
+    this.accompanied = true;
+    // Moving alike is a sign of a queue, but one shared event does not start one: routes are shared too.
+    if (likeness === 'same' && (this.bottlenecked || !this.shape?.spiky)) this.signMs = this.updatedMs;
   }
 
   update(nowMs: number): void {
     this.curve.read(nowMs, window);
-    this.followBase(nowMs);
+    const leastMs = leastOf(window);
+    const queue = this.shape?.moving ? 'moving' : this.hasSign(nowMs) ? 'paused' : 'still';
+    this.base.update(leastMs, nowMs - this.updatedMs, this.bottlenecked ? queue : 'none');
+    this.updatedMs = nowMs;
     if (this.lossFraction > HEAVY_LOSS || this.isStanding()) {
       this.shape ??= new Shape();
       this.shape.update(window);
       if (this.shape.moving || this.lossFraction > FULL_LOSS) this.signMs = nowMs;
     } else this.shape = undefined;
-    this.bottlenecked = this.shape !== undefined && nowMs - this.signMs < SIGN_LASTS_MS;
+    // Congestion control can hold a queue still. A flow that is alone may as well have a longer route.
+    const held = this.bottlenecked && this.accompanied && leastMs > this.base.ms + STANDING_MS;
+    this.bottlenecked = this.shape !== undefined && (held || this.hasSign(nowMs));
+    this.accompanied = false;
   }
 
-  private followBase(nowMs: number): void {
-    let leastMs = Infinity;
-    for (let bin = 0; bin < WINDOW_BINS; bin++) if (window[bin] < leastMs) leastMs = window[bin];
-    const elapsedMs = nowMs - this.updatedMs;
-    this.updatedMs = nowMs;
-    if (leastMs === Infinity) return;
-    if (leastMs > this.baseMs && !this.bottlenecked) {
-      this.baseMs += elapsedMs * (DRIFT + (leastMs - this.baseMs) / REBASE_MS);
-    }
-    this.baseMs = Math.min(this.baseMs, leastMs);
+  private hasSign(nowMs: number): boolean {
+    return nowMs - this.signMs < SIGN_LASTS_MS;
   }
 
   private isStanding(): boolean {
-    const thresholdMs = this.baseMs + STANDING_MS;
+    const thresholdMs = this.base.ms + STANDING_MS;
     let [filled, raised] = [0, 0];
     for (let bin = 0; bin < WINDOW_BINS; bin++) {
       if (window[bin] === Infinity) continue;
@@ -73,4 +72,10 @@ export class QueueProbe {
     }
     return raised > filled / (this.bottlenecked ? 4 : 2);
   }
+}
+
+function leastOf(delaysMs: Float32Array): number {
+  let leastMs = Infinity;
+  for (let bin = 0; bin < WINDOW_BINS; bin++) if (delaysMs[bin] < leastMs) leastMs = delaysMs[bin];
+  return leastMs;
 }
