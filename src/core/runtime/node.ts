@@ -6,6 +6,7 @@ import type { PlannedElement } from '../plan.js';
 import { RunContext } from './context.js';
 import { Mailbox } from './mailbox.js';
 import { InputPad, OutputPad } from './pads.js';
+import { shortCircuit } from './short-circuit.js';
 
 const MAX_DROP_REASONS = 64;
 
@@ -93,6 +94,7 @@ export class Node {
         complete: (): void => this.complete(pad),
       };
       this.mailbox.call(() => context.subscriptions.add(observable.subscribe(observer)));
+      shortCircuit(observable, pad);
     }
   }
 
