@@ -6,7 +6,7 @@ import { carriesRtcp, openEndpoint, SOCKET_EVENTS } from '../src/net/endpoint.js
 import { wildcardLike } from '../src/net/hosts.js';
 import { answeringHosts, hostFilter } from '../src/net/networks.js';
 import { destination, dscp, networks } from '../src/net/options.js';
-import { nextPortUp } from '../src/net/port-pair.js';
+import { rtcpAddressFor } from '../src/net/port-pair.js';
 import { resolveBind, resolveDestination } from '../src/net/resolve.js';
 import { makeAddress } from '../src/wire/address.js';
 import { Ecn, ECN_NAMES } from '../src/wire/ecn.js';
@@ -46,7 +46,7 @@ export const udpSink = defineElement({
     const { mux, segmentation } = options;
     const chosen = options.bind && (await resolveBind(options.bind, context.clock));
     const { to, hosts } = await resolveDestination(options.to, chosen, context.clock);
-    const rtcpTo = mux ? to : nextPortUp(to);
+    const rtcpTo = mux ? to : rtcpAddressFor(to);
     const bind = chosen ?? makeAddress(wildcardLike(to.host), 0);
     const accepts = hostFilter(options.allow ?? [], [...hosts, ...answeringHosts(to, bind)]);
     const endpoint = await openEndpoint(context, { bind, mux, segmentation, accepts, pausesSources: true });

@@ -1,4 +1,4 @@
-import { type Address, makeAddress } from '../wire/address.js';
+import { type Address, makeAddress, nextPortUp } from '../wire/address.js';
 import type { SocketOptions, SocketProvider, UdpSocket } from './socket.js';
 
 /** With RTCP multiplexed (RFC 5761), both are the same socket. */
@@ -17,10 +17,11 @@ const BIND_ERRORS: Readonly<Record<string, string>> = {
   EMFILE: 'too many files are open',
 };
 
-/** Where RTCP goes when it is not multiplexed (RFC 3550 section 11). */
-export function nextPortUp({ host, port, text }: Address): Address {
-  if (port === 0xffff) throw new Error(`${text} leaves no port above it for RTCP; choose a lower one`);
-  return makeAddress(host, port + 1);
+/** The RTCP address that goes with one from an option. */
+export function rtcpAddressFor(rtp: Address): Address {
+  const rtcp = nextPortUp(rtp);
+  if (!rtcp) throw new Error(`${rtp.text} leaves no port above it for RTCP; choose a lower one`);
+  return rtcp;
 }
 
 async function bindOne(provider: SocketProvider, options: SocketOptions, role = ''): Promise<UdpSocket> {
@@ -58,7 +59,7 @@ export async function bindPair(
   mux: boolean,
 ): Promise<PortPair> {
   if (!mux && options.bind.port === 0) return bindFreePair(provider, options);
-  const rtcpBind = mux ? undefined : nextPortUp(options.bind);
+  const rtcpBind = mux ? undefined : rtcpAddressFor(options.bind);
   const rtp = await bindOne(provider, options);
   if (!rtcpBind) return { rtp, rtcp: rtp };
   try {

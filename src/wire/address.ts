@@ -11,6 +11,11 @@ export function makeAddress(host: string, port: number): Address {
   return { host, port, text: host.includes(':') ? `[${host}]:${port}` : `${host}:${port}` };
 }
 
+/** Where RTCP goes when it does not share RTP's port (RFC 3550 section 11). Port 65535 has none above it. */
+export function nextPortUp({ host, port }: Address): Address | undefined {
+  return port < 0xffff ? makeAddress(host, port + 1) : undefined;
+}
+
 /** Reads `host:port` or `[v6]:port`. */
 export function parseAddress(text: string): Address | undefined {
   const match = /^(?:\[([0-9a-f:.]*:[0-9a-f:.]*(?:%[\w.-]+)?)\]|([\w.-]+)):(\d{1,5})$/i.exec(text.trim());

@@ -2,7 +2,6 @@
 import { createHash } from 'node:crypto';
 import { hostname } from 'node:os';
 import { size } from '../../core/units.js';
-import { type Address, makeAddress } from '../../wire/address.js';
 
 /** Reports on thousands of streams leave in bursts that neither hold up the pipeline nor overrun a socket. */
 export const DATAGRAMS_PER_TURN = 8;
@@ -26,9 +25,4 @@ export function hostCname(): string {
 /** Nine characters: with an empty RR that makes 28 bytes, which one SR with its CNAME pays for. */
 export function randomCname(random: () => number): string {
   return Array.from({ length: 9 }, () => Math.floor(random() * 36).toString(36)).join('');
-}
-
-/** Where RTCP goes when it does not share RTP's port (RFC 3550 section 11). */
-export function nextPortUp({ host, port }: Address): Address {
-  return makeAddress(host, Math.min(port + 1, 0xffff));
 }

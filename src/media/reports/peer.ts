@@ -5,12 +5,12 @@ import { ReceiverSession, type SessionOptions } from '../../algorithms/reports/r
 import { RemoteSource } from '../../algorithms/reports/remote-source.js';
 import { ReportSchedule } from '../../algorithms/reports/report-schedule.js';
 import type { ElementContext } from '../../core/context.js';
-import type { Address } from '../../wire/address.js';
+import { type Address, nextPortUp } from '../../wire/address.js';
 import type { RtcpPacket } from '../../wire/rtcp/types.js';
 import { Alarm } from '../alarm.js';
 import { makeRtcp, type RtcpDatagram, type RtpPacket, sizeOf } from '../packets.js';
 import type { RtpStream } from '../stream.js';
-import { DATAGRAMS_PER_TURN, nextPortUp, randomSsrc, TURN_GAP_MS } from './common.js';
+import { DATAGRAMS_PER_TURN, randomSsrc, TURN_GAP_MS } from './common.js';
 
 const ECN_FEEDBACK_SPACING_MS = 100;
 const ECN_MESSAGES_PER_DATAGRAM = 4;
