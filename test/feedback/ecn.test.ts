@@ -41,6 +41,14 @@ describe('ecn-marker', () => {
     expect(t.pull('out')).toEqual(packets);
   });
 
+  it('does not blame the path for a pause of its own while probing', async () => {
+    const { t, run, story } = await start();
+    await run(0.2, clean);
+    await t.advance(60_000);
+    await run(2, clean);
+    expect(story()).toEqual(['ecn.probing', 'ecn.active']);
+  });
+
   it('probes with one packet in ten, then marks all once the marks have arrived', async () => {
     const { run, story } = await start();
     const marks = await run(2, clean);

@@ -7,8 +7,9 @@ import type { PacketFate } from './send-log.js';
 const PROBE_EVERY = 10;
 const PROBE_SPACING_MS = 1000;
 const REMEMBERED_PROBES = 32;
-/** Probing ends if feedback stops for this long. */
+/** Probing ends if feedback stops for this long. A pause of our own starts the count again. */
 const PROBE_TIMEOUT_MS = 15_000;
+const PAUSE_MS = 5000;
 /** In full use, marking stops when half of so many packets are lost, or so many feedback packets are. */
 const WINDOW_PACKETS = 32;
 const MISSED_FOR_FALLBACK = 4;
@@ -33,7 +34,8 @@ export class EcnValidation<Stream> {
   private retryAtMs = -Infinity;
   private failures = 0;
   private evidence = new EcnEvidence();
-  private lastFeedbackMs = 0;
+  private unansweredSinceMs = 0;
+  private lastPacketMs = 0;
   private lastProbeMs = -Infinity;
   private sinceProbe = 0;
   private probes: { readonly stream: Stream; readonly sequence: number }[] = [];
@@ -43,7 +45,9 @@ export class EcnValidation<Stream> {
   /** Says whether to mark this packet. */
   marks(stream: Stream, sequence: number, nowMs: number): boolean {
     if (this.state !== 'probing') return this.state === 'active';
-    if (nowMs - this.lastFeedbackMs > PROBE_TIMEOUT_MS)
+    if (nowMs - this.lastPacketMs > PAUSE_MS) this.unansweredSinceMs = nowMs;
+    this.lastPacketMs = nowMs;
+    if (nowMs - this.unansweredSinceMs > PROBE_TIMEOUT_MS)
       return (this.fail('no-feedback', stream, nowMs), false);
     const isDue = nowMs - this.lastProbeMs >= PROBE_SPACING_MS && this.sinceProbe > 0;
     if (!isDue && ++this.sinceProbe < PROBE_EVERY) return false;
@@ -53,7 +57,7 @@ export class EcnValidation<Stream> {
   }
 
   addResults(stream: Stream, results: readonly PacketFate<Stream>[], nowMs: number): void {
-    this.lastFeedbackMs = nowMs;
+    this.unansweredSinceMs = nowMs;
     if (this.state === 'waiting' && nowMs >= this.retryAtMs) return this.enter('probing', stream, nowMs);
     if (this.state !== 'probing' && this.state !== 'active') return;
     for (const result of results) {
