@@ -157,7 +157,7 @@ describe('ccfb-generator', () => {
     expect(brief(t)).toEqual([1, 2, 3, 4]);
   });
 
-  it('sends at most a third of the bytes it got, whatever the sequence numbers', async () => {
+  it('sends a busy peer at most a third of the bytes it got, whatever the sequence numbers', async () => {
     const step = fc.oneof(fc.integer({ min: -3000, max: 3000 }), fc.constantFrom(1, 2999, -99, 32_768));
     await fc.assert(
       fc.asyncProperty(

@@ -12,8 +12,6 @@ const HISTORY_MS = 1000;
 const MAX_WAIT_MS = 8000;
 const MAX_ROWS = 32_768;
 const ROWS_BETWEEN_CHECKS = 128;
-/** A run of losses that is reported however short of bytes we are. */
-const SHORT_GAP = 16;
 
 export class ArrivalLog {
   private readonly log = new PacketLog();
@@ -39,25 +37,30 @@ export class ArrivalLog {
     if (log.length % ROWS_BETWEEN_CHECKS === 0) this.dropBacklog(arrivalMs);
   }
 
-  /** Moves past a long run of losses without reporting it. They cost two bytes each and have paid none. */
-  skipLongGap(): void {
-    this.skipGapOver(SHORT_GAP);
+  /**
+   * How many sequence numbers, up to `limit`, come before the next run of more than `maxGap` losses. Such a run
+   * at the start is passed over, and never reported. Call it only while something is pending.
+   */
+  nextStretch(maxGap: number, limit: number): number {
+    const { sequences } = this.log;
+    let row = this.log.rowFrom(this.next);
+    if (sequences[row] - this.next > maxGap) this.next = sequences[row];
+    const end = this.next + limit;
+    while (sequences[row] < end && row + 1 < sequences.length) {
+      if (sequences[row + 1] - sequences[row] - 1 > maxGap) break;
+      row++;
+    }
+    return Math.min(end, sequences[row] + 1) - this.next;
   }
 
   /** The next block, as of the report timestamp. Call it only while something is pending. */
   takeBlock(maxMetrics: number, nowMs: number): CcfbBlock {
     const { sequences, timesMs, values } = this.log;
-    const first = this.log.rowFrom(this.next);
-    this.skipGapOver(MAX_DROPOUT);
-    const begin = this.next;
-    let end = Math.min(this.log.highest + 1, begin + Math.min(maxMetrics, MAX_BLOCK_METRICS));
-    let last = first;
-    while (last < sequences.length && sequences[last] < end) last++;
     // What follows a restart belongs in another block, and there is no loss between the two.
-    if (last > first && last < sequences.length && sequences[last] - sequences[last - 1] > MAX_DROPOUT) {
-      end = sequences[last - 1] + 1;
-    }
-    const metrics = new Uint16Array(end - begin);
+    const count = this.nextStretch(MAX_DROPOUT, Math.min(maxMetrics, MAX_BLOCK_METRICS));
+    const [begin, end] = [this.next, this.next + count];
+    const [first, last] = [this.log.rowFrom(begin), this.log.rowFrom(end)];
+    const metrics = new Uint16Array(count);
     for (let row = first; row < last; row++) {
       metrics[sequences[row] - begin] = packMetric(values[row] as Ecn, nowMs - timesMs[row]);
     }
@@ -72,11 +75,6 @@ export class ArrivalLog {
     while (rows < log.length - 1 && nowMs - log.timesMs[rows] > MAX_WAIT_MS) rows++;
     log.forget(rows);
     this.next = Math.max(this.next, log.floor);
-  }
-
-  private skipGapOver(length: number): void {
-    const following = this.log.sequences[this.log.rowFrom(this.next)];
-    if (following - this.next > length) this.next = following;
   }
 
   /** Forgets in batches, once the oldest row is twice as old as it need be. */

@@ -3,6 +3,7 @@ import type { Ecn } from '../../wire/ecn.js';
 import { compactNtp, ntpFromUnixMs } from '../../wire/ntp.js';
 import { BLOCK_HEADER_BYTES, blockBytes } from '../../wire/rtcp/ccfb-layout.js';
 import type { Ccfb, CcfbBlock, CcfbDialect } from '../../wire/rtcp/types.js';
+import { REPLY_SHARE } from '../reports/receiver-session.js';
 import { ReplyBudget } from '../reports/reply-budget.js';
 import type { ArrivalLog } from './arrival-log.js';
 
@@ -12,6 +13,16 @@ const FEEDBACK_SHARE = 1 / 3;
 const FIXED_BYTES = 12;
 /** When bytes are short, a block is cut no smaller than this: it is cheaper to wait. */
 const WORTHWHILE_METRICS = 32;
+/** Losses cost two bytes each and have paid none. When bytes are short, a longer run of them is left out. */
+const SHORT_GAP = 64;
+/**
+ * A peer this quiet may send nothing more to pay for its last packets. They are reported on a loan from the
+ * regular reports' share, leaving out any run of losses that costs more than a new packet does.
+ */
+const QUIET_MS = 200;
+const LOAN_SHARE = REPLY_SHARE - FEEDBACK_SHARE;
+const MAX_LOAN_BYTES = 128;
+const SHORT_GAP_ON_LOAN = 10;
 
 export interface BuilderOptions {
   /** Ours. */
@@ -26,6 +37,7 @@ export class CcfbBuilder {
   private readonly budget = new ReplyBudget(FEEDBACK_SHARE);
   /** The streams with news, longest waiting first. Idle ones cost nothing. */
   private readonly waiting = new Set<ArrivalLog>();
+  private lastArrivalMs = 0;
 
   constructor(private readonly options: BuilderOptions) {}
 
@@ -33,8 +45,14 @@ export class CcfbBuilder {
     return this.waiting.size > 0;
   }
 
+  /** Until then, what `take` cannot pay for is worth another try. */
+  isQuiet(nowMs: number): boolean {
+    return nowMs - this.lastArrivalMs >= QUIET_MS;
+  }
+
   add(log: ArrivalLog, sequence: number, arrivalMs: number, ecn: Ecn, bytes: number): void {
     this.budget.earn(bytes);
+    this.lastArrivalMs = arrivalMs;
     const wasIdle = log.pending === 0;
     log.add(sequence, arrivalMs, ecn);
     if (wasIdle && log.pending > 0) this.waiting.add(log);
@@ -47,14 +65,19 @@ export class CcfbBuilder {
   /** The next feedback packet. Gives nothing once all is reported, or the reply budget is spent. */
   take(nowMs: number): Ccfb | undefined {
     const { ssrc, dialect, mtuBytes, wallOriginMs } = this.options;
-    const limit = Math.min(mtuBytes, this.budget.availableBytes);
+    const { availableBytes, receivedBytes } = this.budget;
+    const loanBytes = this.isQuiet(nowMs) ? Math.min(MAX_LOAN_BYTES, receivedBytes * LOAN_SHARE) : 0;
+    const affordableBytes = availableBytes + loanBytes;
+    const limit = Math.min(mtuBytes, affordableBytes);
     const blocks: CcfbBlock[] = [];
     let bytes = FIXED_BYTES;
     for (const log of this.waiting) {
-      if (bytes + blockBytes(log.pending) > this.budget.availableBytes) log.skipLongGap();
+      const isShort = bytes + blockBytes(log.pending) > affordableBytes;
+      const maxGap = loanBytes > 0 ? SHORT_GAP_ON_LOAN : SHORT_GAP;
+      const wanted = isShort ? log.nextStretch(maxGap, mtuBytes >> 1) : log.pending;
       const room = 2 * Math.floor((limit - bytes - BLOCK_HEADER_BYTES) / 4);
-      if (room < Math.min(log.pending, WORTHWHILE_METRICS)) break;
-      const block = log.takeBlock(room, nowMs);
+      if (room < Math.min(wanted, WORTHWHILE_METRICS)) break;
+      const block = log.takeBlock(Math.min(wanted, room), nowMs);
       blocks.push(block);
       bytes += blockBytes(block.metrics.length);
       this.waiting.delete(log);
@@ -64,7 +87,7 @@ export class CcfbBuilder {
       break;
     }
     if (blocks.length === 0) return undefined;
-    this.budget.spend(bytes);
+    this.budget.spend(bytes, loanBytes);
     const reportTimestamp = compactNtp(ntpFromUnixMs(wallOriginMs + nowMs));
     return { type: 'ccfb', ssrc, blocks, reportTimestamp, dialect };
   }

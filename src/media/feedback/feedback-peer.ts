@@ -40,7 +40,10 @@ export class FeedbackPeer {
 
   private readonly burst = (): void => {
     this.timer = undefined;
+    const nowMs = this.clock.now();
     if (this.report(DATAGRAMS_PER_TURN)) this.timer ??= this.clock.after(TURN_GAP_MS, this.burst);
+    else if (this.builder.hasNews && !this.builder.isQuiet(nowMs))
+      this.timer ??= this.clock.at(this.pace.nextTurnMs(nowMs), this.turn);
   };
 
   /** Says whether it stopped at `maxDatagrams` with more to send. */
