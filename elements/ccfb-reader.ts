@@ -43,9 +43,8 @@ export const ccfbReader = defineElement({
   run(inputs, options, context) {
     const out = new Subject<PacketResult>();
     const reports = new Subject<FeedbackReport>();
-    const givesResults = context.isLinked('out');
     const reader = new FeedbackReader(context, options.reorderWindow, (report) => {
-      if (givesResults) for (const result of report.results) out.next(result);
+      for (const result of report.results) out.next(result);
       reports.next(report);
     });
 
