@@ -1,5 +1,5 @@
 // Seeded healthy calls, none of which may trip, and dead or overloaded paths, which all must in time.
-// Usage: tsx bench/calls.ts [--healthy 1000] [--failing 500] [--first-seed 1]
+// Usage: npm run bench:calls -- [--healthy 1000] [--failing 500] [--first-seed 1]
 import { parseArgs } from 'node:util';
 import { failingCall, type FailingCall, FAILURES } from './calls/failing.js';
 import { healthyCall } from './calls/healthy.js';

@@ -1,5 +1,5 @@
 // Reruns the media usability paper's experiments, and prints our figures beside its own.
-// Usage: tsx bench/paper.ts [--seeds 20] [--only 'Table 2']
+// Usage: npm run bench:paper -- [--seeds 20] [--only 'Table 2']
 import { parseArgs } from 'node:util';
 import { getBorderCharacters, table } from 'table';
 import { type Cell, tables } from './paper/cells.js';
