@@ -13,8 +13,14 @@ import { formatRate, jsonLine, printable } from './text.js';
 
 const MOST_FINDINGS = 3;
 const MOST_EVENTS = 4;
-/** The lines that are not rows of the two tables, with some for wrapping. */
-const OTHER_LINES = 20;
+/** The tables' headings and ends, and the gaps between the parts. */
+const FRAME_ROWS = 8;
+const NO_TERMINAL = { rows: 120, columns: 1000 };
+
+interface Size {
+  readonly rows: number;
+  readonly columns: number;
+}
 
 export interface TopFlags extends ClientFlags {
   readonly json?: boolean;
@@ -61,18 +67,22 @@ function screen(
   sample: Sample,
   rates: Rates,
   events: readonly string[],
-  lines: number,
+  { rows, columns }: Size,
 ): string {
-  const room = Math.max(6, lines - OTHER_LINES);
-  const streamRoom = Math.max(Math.ceil(room / 2), room - graph.elements.length);
-  const title = `${graph.name}: ${sample.status}, ${sample.time.toFixed(0)} s, ${countOf(sample.streamCount, 'stream')}`;
   const findings = diagnose(sample, rates.drops).slice(0, MOST_FINDINGS);
-  return [
-    [title, ...findings.map(({ headline, detail }) => `${headline}. ${detail}`)].map(printable).join('\n'),
+  const head = [
+    `${graph.name}: ${sample.status}, ${sample.time.toFixed(0)} s, ${countOf(sample.streamCount, 'stream')}`,
+    ...findings.map(({ headline, detail }) => `${headline}. ${detail}`),
+  ].map(printable);
+  const headRows = head.reduce((sum, line) => sum + Math.ceil(line.length / columns), 0);
+  const room = Math.max(4, rows - headRows - events.length - FRAME_ROWS);
+  const streamRoom = Math.max(Math.ceil(room / 2), room - graph.elements.length);
+  const rest = [
     renderStreamTable(sample.streams, streamRoom),
-    elementTable(graph, rates, Math.max(3, room - Math.min(streamRoom, sample.streams.length))),
+    elementTable(graph, rates, room - Math.min(streamRoom, sample.streams.length || 1)),
     events.join('\n'),
   ].join('\n\n');
+  return [...head, '', ...rest.split('\n').map((line) => line.slice(0, columns))].join('\n');
 }
 
 /** `rtpipe top`. It ends when the pipeline does. */
@@ -92,8 +102,14 @@ export async function top(flags: TopFlags): Promise<number> {
   await client.samples.pipe(skipWhile(isTooEarly), take(limit)).forEach((sample) => {
     if (process.stdout.writableNeedDrain) return;
     if (flags.json) console.log(jsonLine(sample));
-    else if (isLive) logUpdate(screen(graph, sample, rates, events, process.stdout.rows || 24));
-    else console.log(`${screen(graph, sample, rates, events, 120)}\n`);
+    else if (isLive)
+      logUpdate(
+        screen(graph, sample, rates, events, {
+          rows: process.stdout.rows || 24,
+          columns: process.stdout.columns || 80,
+        }),
+      );
+    else console.log(`${screen(graph, sample, rates, events, NO_TERMINAL)}\n`);
   });
   client.close();
   return EXIT.done;
