@@ -1,4 +1,4 @@
-import { defineElement, rtp, ssrc } from 'rtpipe';
+import { defineElement, rtp, type RtpPacket, ssrc } from 'rtpipe';
 import { filter } from 'rxjs';
 import { z } from 'zod';
 
@@ -10,7 +10,7 @@ export default defineElement({
   options: z.object({ ssrcs: z.array(ssrc()).describe('The streams to pass') }),
   changeable: ['ssrcs'],
   run(inputs, options, context) {
-    const isListed = (packet: { ssrc: number }): boolean => {
+    const isListed = (packet: RtpPacket): boolean => {
       if (!options.ssrcs.includes(packet.ssrc)) context.drop('not-listed');
       return options.ssrcs.includes(packet.ssrc);
     };

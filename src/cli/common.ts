@@ -22,7 +22,8 @@ export function loadOptions({ set = [], module }: DescriptionFlags): {
 
 /** The status for an error that ended a command. An element that met a bad input file counts as bad input. */
 export function exitStatusOf(error: unknown): number {
-  return error instanceof InputError || (error instanceof Error && error.cause instanceof InputError)
-    ? EXIT.usage
-    : EXIT.failed;
+  // By name: an installed package of elements has its own copy of the class.
+  const metBadInput =
+    error instanceof Error && error.cause instanceof Error && error.cause.name === 'InputError';
+  return error instanceof InputError || metBadInput ? EXIT.usage : EXIT.failed;
 }

@@ -67,22 +67,28 @@ export async function liveReporter(pipeline: Pipeline, output: Output): Promise<
     import('log-update'),
     import('./stream-table.js'),
   ]);
+  /** The page's address must not scroll out of sight. */
+  const footer: string[] = [];
   const draw = (): void => {
     if (output.isBacklogged) return;
     const room = Math.max(3, Math.min(20, (process.stdout.rows || 24) - 10));
     logUpdate(
-      ['', renderStreamTable(pipeline.streams(), room), ...dropLines(pipeline).slice(0, 5)].join('\n'),
+      ['', renderStreamTable(pipeline.streams(), room), ...dropLines(pipeline).slice(0, 5), ...footer].join(
+        '\n',
+      ),
     );
   };
   const timer = setInterval(draw, REDRAW_EVERY_MS);
   return {
     event(event) {
       if (event.level === 'data') return;
+      if (event.type === 'inspector.listening') footer.push('', printable(event.message ?? ''));
       if (!output.isBacklogged) logUpdate.clear();
       output.line(eventLine(event));
     },
     close() {
       clearInterval(timer);
+      footer.length = 0;
       if (pipeline.streams().length > 0 || dropLines(pipeline).length > 0) draw();
       else logUpdate.clear();
       logUpdate.done();
