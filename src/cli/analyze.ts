@@ -1,5 +1,6 @@
 import { accessSync, constants, existsSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import type { Report } from '../analysis/report.js';
 import { ReportBuilder } from '../analysis/report-builder.js';
 import { fileIdentity } from '../captures/same-file.js';
@@ -73,14 +74,23 @@ async function writeHtml(path: string, report: Report): Promise<void> {
   console.error(printable(`The report is in ${path}`));
 }
 
+/** A stream at a time, so that the text of thousands is never all in memory. */
+function printJson({ streams, ...rest }: Report): void {
+  process.stdout.write(`${jsonLine(rest).slice(0, -1)},"streams":[`);
+  streams.forEach((stream, index) => process.stdout.write((index > 0 ? ',' : '') + jsonLine(stream)));
+  process.stdout.write(']}\n');
+}
+
 /** `rtpipe analyze`. */
 export async function analyze(file: string, flags: AnalyzeFlags): Promise<number> {
   if (file === '-' && process.stdin.isTTY)
     throw new InputError('"-" reads a capture from a pipe, and there is none');
   if (flags.html !== undefined) checkWritable(flags.html, file);
+  // Left alone, V8 lets the heap grow to four times what is live, which with many streams is most of the memory.
+  setFlagsFromString('--heap-growing-percent=50');
   const report = await read(file, flags);
   if (flags.html !== undefined) await writeHtml(flags.html, report);
-  if (flags.json) console.log(jsonLine(report));
+  if (flags.json) printJson(report);
   else if (flags.html === undefined) {
     console.log(
       (await import('./analyze-text.js')).renderText(report, process.stdout.columns || USUAL_WIDTH),

@@ -3,12 +3,19 @@ import { describe, expect, it } from 'vitest';
 import { CaptureFile, CapturePlayer } from '../../src/captures/reading.js';
 import { VirtualClock } from '../../src/core/clock/virtual.js';
 import { createPipeline } from '../../src/index.js';
+import { testPipeline } from '../../src/testing/index.js';
 import { audio, bytes, call, frame, pcap, pcapng, range, replay, saved } from './build.js';
 
 const YEAR_MS = 365 * 86_400_000;
 const at = (...times) => pcap(times.map((ms, index) => frame(ms, audio(index))));
 const timesOf = async (file, options = {}) =>
   (await replay(file, options)).datagrams.map(({ timeMs }) => timeMs);
+
+const started = (file) =>
+  testPipeline({
+    elements: { source: { type: 'pcap-source', file: saved(file) } },
+    outputs: { out: 'source' },
+  });
 
 /** The order of datagrams and of the ticks of a timer, with the clock's time at each. */
 async function play(file, chunkBytes, tickMs, onDatagram?) {
@@ -87,6 +94,20 @@ describe('pcap-source', () => {
       toPort: 6000,
     });
     expect([datagrams.length, drops]).toEqual([3, { 'other-port': 2 }]);
+  });
+
+  it('gives nothing more once a datagram has made the pipeline stop', async () => {
+    const { pipeline, advance, pull } = await started(pcap(call(500)));
+    pipeline.tap('source.out').items.subscribe(({ timeMs }) => timeMs === 100 && void pipeline.stop());
+    await advance(10_000);
+    expect(pull('out')).toHaveLength(6);
+  });
+
+  it('goes no further than the clock is moved', async () => {
+    const { advance, pull, clock, stop } = await started(pcap(call(500)));
+    await advance(110);
+    expect([pull('out').length, clock.now()]).toEqual([6, 110]);
+    await stop();
   });
 
   it('stops with the pipeline, part of the way through', async () => {

@@ -1,5 +1,5 @@
 // Holds datagrams that may be RTP until their sequence numbers, or RTCP, show that they are.
-import { allocate, readUint16, readUint32 } from '../../wire/bytes.js';
+import { allocate, readUint16, readUint32, view } from '../../wire/bytes.js';
 import type { UdpPacket } from '../../wire/capture/udp.js';
 import { isRtcp } from '../../wire/demux.js';
 import { sequenceDelta, timestampDelta } from '../../wire/serial.js';
@@ -15,7 +15,10 @@ const TIMESTAMP_SLACK_MS = 60_000;
 
 const MAX_PACKETS_EACH = 64;
 /** A candidate is kept until between one and two times this much has been held after its first packet. */
-const GENERATION_BYTES = 16 * 1024 * 1024;
+const GENERATION_BYTES = 12 * 1024 * 1024;
+/** Once a generation has held this much, as in a flood, only the start of each packet is kept. */
+const WHOLE_PACKET_BYTES = 2 * 1024 * 1024;
+const START_BYTES = 96;
 /** Roughly what a held packet takes beside its bytes. */
 const OVERHEAD_BYTES = 600;
 
@@ -38,10 +41,11 @@ function evidenceOf(earlier: UdpPacket, later: UdpPacket): number {
 }
 
 /** The original may lie in a large chunk of a file, which it would keep in memory. */
-function copyOf({ data, timeMs, ecn, from, to, wireBytes }: UdpPacket): UdpPacket {
-  const copy = allocate(data.length);
-  copy.set(data);
-  return { data: copy, timeMs, ecn, from, to, wireBytes };
+function copyOf(packet: UdpPacket, maxBytes: number): UdpPacket {
+  const { timeMs, ecn, from, to, wireBytes = packet.data.length } = packet;
+  const data = allocate(Math.min(packet.data.length, maxBytes));
+  data.set(view(packet.data, 0, data.length));
+  return { data, timeMs, ecn, from, to, wireBytes: wireBytes > data.length ? wireBytes : undefined };
 }
 
 export class Probation {
@@ -65,8 +69,9 @@ export class Probation {
       packets.push(packet);
       return this.release(candidate);
     }
-    if (packets.push(copyOf(packet)) > MAX_PACKETS_EACH) this.onRefused(packets.splice(0, 1));
-    this.generationBytes += packet.data.length + OVERHEAD_BYTES;
+    const copy = copyOf(packet, this.generationBytes < WHOLE_PACKET_BYTES ? Infinity : START_BYTES);
+    if (packets.push(copy) > MAX_PACKETS_EACH) this.onRefused(packets.splice(0, 1));
+    this.generationBytes += copy.data.length + OVERHEAD_BYTES;
     return undefined;
   }
 
