@@ -68,6 +68,9 @@ export function parseDocument(text: string): Document {
   if (broken >= 0) {
     throw new Error(`The SDP's "m=" line number ${broken + 1} is not of the form "m=video 5004 RTP/AVP 96"`);
   }
+  // sdp-transform makes a number of any word that looks like one.
+  for (const section of document.media)
+    [section.type, section.protocol] = [String(section.type), String(section.protocol)];
   return document;
 }
 

@@ -1,0 +1,8 @@
+export interface Target {
+  /** The longest input worth trying. */
+  readonly maxBytes: number;
+  /** Whole inputs to start from. */
+  seeds(): (Uint8Array | string)[];
+  /** Throws if a property does not hold for this input. */
+  check(data: Buffer): void | Promise<void>;
+}
