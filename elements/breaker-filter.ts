@@ -18,6 +18,7 @@ import { StallWatch } from '../src/media/breakers/stall-watch.js';
 import { describeTrip, statusRows } from '../src/media/breakers/status.js';
 import { type RateTarget, rateTarget } from '../src/media/control.js';
 import { datagram, rtcp, rtp } from '../src/media/formats.js';
+import { watchOverflows } from '../src/media/overflows.js';
 import { isRtcpDatagram, isRtpPacket, type RtpPacket, sizeOf } from '../src/media/packets.js';
 import type { RtpStream } from '../src/media/stream.js';
 
@@ -96,6 +97,7 @@ export const breakerFilter = defineElement({
     const settings = breakerSettingsOf(options);
     const paths: Paths = new Paths(settings, listen(context, settings, target), () => watch.start());
     const watch = new StallWatch(clock, excuse, (nowMs) => (paths.advance(nowMs), paths.size > 0));
+    const hasOverflowed = watchOverflows(context);
     const seesSent = context.isLinked('sent');
 
     function excuse(stallMs: number, nowMs: number): void {
@@ -122,6 +124,7 @@ export const breakerFilter = defineElement({
     });
     context.consume(inputs.rtcp, (item) => {
       watch.check(clock.now());
+      if (hasOverflowed()) for (const { flow } of paths.streams.values()) flow.meter.excuseGaps();
       paths.received(item);
     });
 

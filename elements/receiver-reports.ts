@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { defineElement } from '../src/core/element.js';
 import { bitrate, duration } from '../src/core/units.js';
 import { rtcp, rtp } from '../src/media/formats.js';
-import type { RtcpDatagram } from '../src/media/packets.js';
+import type { RtcpDatagram, RtpPacket } from '../src/media/packets.js';
 import { mtuOption, randomCname, randomSsrc } from '../src/media/reports/common.js';
 import { Receiver } from '../src/media/reports/receiver.js';
 
@@ -22,6 +22,11 @@ export const receiverReports = defineElement({
   },
   outputs: {
     out: { format: rtcp, description: 'RTCP for the senders, addressed to each' },
+    media: {
+      format: rtp,
+      optional: true,
+      description: 'RTP for the player: of streams with one SSRC, only the established one',
+    },
     forward: { format: rtcp, optional: true, description: "SRs and the encoder's BYE, for the player" },
   },
   options: z.object({
@@ -56,6 +61,7 @@ export const receiverReports = defineElement({
   },
   run(inputs, options, context) {
     const out = new Subject<RtcpDatagram>();
+    const media = new Subject<RtpPacket>();
     const forward = new Subject<RtcpDatagram>();
     const receiver = new Receiver(
       {
@@ -73,7 +79,15 @@ export const receiverReports = defineElement({
       context,
     );
 
-    context.consume(inputs.in, (packet) => receiver.addPacket(packet));
+    context.consume(inputs.in, (packet) => {
+      if (receiver.addPacket(packet)) return media.next(packet);
+      if (!context.isLinked('media')) return;
+      context.drop('ssrc-collision');
+      context.warn(
+        'ssrc-collision',
+        `${packet.from?.text} is kept from the player, as another sender is using its SSRC ${packet.ssrc}`,
+      );
+    });
     context.consume(inputs.rtcp, (datagram) => {
       const forPlayer = receiver.fromSender(datagram);
       if (forPlayer) forward.next(forPlayer);
@@ -85,6 +99,6 @@ export const receiverReports = defineElement({
     context.streams(() => receiver.statuses());
     context.state(() => ({ peers: receiver.peers.size }));
     context.onDrain(() => receiver.leave());
-    return { out, forward };
+    return { out, media, forward };
   },
 });

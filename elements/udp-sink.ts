@@ -2,13 +2,14 @@ import { z } from 'zod';
 import { defineElement } from '../src/core/element.js';
 import { datagram } from '../src/media/formats.js';
 import { address } from '../src/media/options.js';
+import { answerFilter } from '../src/net/answers.js';
 import { carriesRtcp, openEndpoint, SOCKET_EVENTS } from '../src/net/endpoint.js';
 import { wildcardLike } from '../src/net/hosts.js';
 import { answeringHosts, hostFilter } from '../src/net/networks.js';
 import { destination, dscp, networks } from '../src/net/options.js';
 import { rtcpAddressFor } from '../src/net/port-pair.js';
 import { resolveBind, resolveDestination } from '../src/net/resolve.js';
-import { makeAddress } from '../src/wire/address.js';
+import { type Address, makeAddress } from '../src/wire/address.js';
 import { Ecn, ECN_NAMES } from '../src/wire/ecn.js';
 
 export const udpSink = defineElement({
@@ -48,7 +49,10 @@ export const udpSink = defineElement({
     const { to, hosts } = await resolveDestination(options.to, chosen, context.clock);
     const rtcpTo = mux ? to : rtcpAddressFor(to);
     const bind = chosen ?? makeAddress(wildcardLike(to.host), 0);
-    const accepts = hostFilter(options.allow ?? [], [...hosts, ...answeringHosts(to, bind)]);
+    const isAnswer = answerFilter(hostFilter([], [...hosts, ...answeringHosts(to, bind)]), to.port);
+    const isAllowed = options.allow && hostFilter(options.allow);
+    const accepts = (from: Address, timeMs: number): boolean =>
+      isAnswer(from, timeMs) || isAllowed?.(from.host) === true;
     const endpoint = await openEndpoint(context, { bind, mux, segmentation, accepts, pausesSources: true });
     const { rtp, rtcp } = endpoint;
     const mediaEcn = ECN_NAMES.indexOf(options.ecn) as Ecn;

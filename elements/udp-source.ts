@@ -42,12 +42,13 @@ export const udpSource = defineElement({
   async run(inputs, options, context) {
     const bind = await resolveBind(options.bind, context.clock);
     const replyTo = options.replyTo && (await resolveDestination(options.replyTo, bind, context.clock)).to;
+    const isAllowed = options.allow && hostFilter(options.allow);
     const { rtp, rtcp, received, sent } = await openEndpoint(context, {
       bind,
       mux: options.mux,
       receiveBufferBytes: options.receiveBuffer,
       latencyBudgetMs: options.latencyBudget,
-      accepts: options.allow && hostFilter(options.allow),
+      accepts: isAllowed && (({ host }) => isAllowed(host)),
       pausesSources: false,
     });
 

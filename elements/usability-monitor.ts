@@ -19,6 +19,7 @@ import { StallWatch } from '../src/media/breakers/stall-watch.js';
 import { describeWayOut } from '../src/media/breakers/words.js';
 import { rtp } from '../src/media/formats.js';
 import type { RtpPacket } from '../src/media/packets.js';
+import { watchOverflows } from '../src/media/overflows.js';
 import { PerStream } from '../src/media/per-stream.js';
 import type { RtpStream, StreamStatus } from '../src/media/stream.js';
 
@@ -49,13 +50,20 @@ export const usabilityMonitor = defineElement({
       () => (watch.start(), new ReceiverUsability(settings)),
       (_rule, stream) => holds.delete(stream),
     );
-    const watch = new StallWatch(clock, excuse, (nowMs) => (release(nowMs), rules.size > 0));
+    const watch = new StallWatch(clock, excuse, tick);
+    const hasOverflowed = watchOverflows(context);
     const action = (): 'ceased' | 'observed' => (options.response === 'cease' ? 'ceased' : 'observed');
     const reason = (stream: RtpStream, finding: Finding): string =>
       `${tripMessage(stream, finding, 'receiver', stream)} ${describeWayOut(finding, action(), undefined)}`;
 
     function excuse(): void {
       for (const rule of rules.values()) rule.restart();
+    }
+
+    function tick(nowMs: number): boolean {
+      if (hasOverflowed()) excuse();
+      release(nowMs);
+      return rules.size > 0;
     }
 
     function release(nowMs: number): void {

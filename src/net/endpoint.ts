@@ -2,6 +2,7 @@
 import { Subject } from 'rxjs';
 import type { ElementContext } from '../core/context.js';
 import { type Datagram, restamp } from '../media/packets.js';
+import type { Address } from '../wire/address.js';
 import { isRtcp } from '../wire/demux.js';
 import { DGRAM_LOSSES } from './dgram-socket.js';
 import { memorySockets } from './memory-network.js';
@@ -24,8 +25,8 @@ type Context = ElementContext<'sent', keyof typeof SOCKET_EVENTS>;
 export interface EndpointOptions extends Pick<SocketOptions, 'bind' | 'latencyBudgetMs' | 'segmentation'> {
   readonly mux: boolean;
   readonly receiveBufferBytes?: number;
-  /** Tests a sender's host. All are heard unless it is given. */
-  readonly accepts?: (host: string) => boolean;
+  /** Tests a sender. All are heard unless it is given. */
+  readonly accepts?: (from: Address, timeMs: number) => boolean;
   /** Whether sources upstream are asked to pause while the kernel has no room. */
   readonly pausesSources: boolean;
 }
@@ -64,11 +65,11 @@ function receiveInto(
 ): SocketListener['received'] {
   if (!accepts) return (datagram) => received.next(datagram);
   return (datagram) => {
-    if (datagram.from && accepts(datagram.from.host)) return received.next(datagram);
+    if (datagram.from && accepts(datagram.from, datagram.timeMs)) return received.next(datagram);
     context.drop('not-allowed');
     context.warn(
       'not-allowed',
-      `Ignoring packets from ${datagram.from?.host}; the "allow" option can admit them`,
+      `Ignoring packets from ${datagram.from?.text}; the "allow" option can admit them`,
     );
   };
 }

@@ -1,5 +1,6 @@
 // Turns what goes wrong on a socket into counted drops and warnings.
 import type { ElementContext } from '../core/context.js';
+import { noteOverflow } from '../media/overflows.js';
 import type { Address } from '../wire/address.js';
 import type { SocketListener, UdpSocket } from './socket.js';
 
@@ -30,7 +31,7 @@ function overflowMessage({ address, receiveBufferBytes: granted }: UdpSocket, as
 }
 
 export function reportTroubles(
-  context: Pick<ElementContext, 'drop' | 'warn' | 'fail'>,
+  context: Pick<ElementContext, 'drop' | 'warn' | 'fail' | 'shared'>,
   askedBufferBytes: number,
 ): Pick<SocketListener, 'undelivered' | 'overflowed' | 'failed'> {
   return {
@@ -43,6 +44,7 @@ export function reportTroubles(
       );
     },
     overflowed(count: number, socket: UdpSocket): void {
+      noteOverflow(context);
       context.drop('kernel-buffer-full', count);
       context.warn('kernel-buffer-full', overflowMessage(socket, askedBufferBytes));
     },

@@ -48,6 +48,7 @@ export class StreamMeter {
   private readonly ce = new CeCount();
   private spacings = 0;
   private reported = false;
+  private excusedReports = 0;
   private start = { timeMs: 0, sendingMs: 0, packets: 0, bytes: 0 };
 
   constructor(private readonly settings: BreakerSettings) {
@@ -69,6 +70,14 @@ export class StreamMeter {
     this.activity.add(bytes, timeMs, this.framing.lastIntervalMs);
     this.framing.add(packet.timestamp, bytes, timeMs);
     this.sequence.add(packet.sequence);
+  }
+
+  /**
+   * Packets were lost before we could read them. That says nothing of the path, and a trip would outlast
+   * the overload, so the gaps in this report and the next do not count against usability.
+   */
+  excuseGaps(): void {
+    this.excusedReports = 2;
   }
 
   readCeCounter(counter: number): void {
@@ -111,11 +120,13 @@ export class StreamMeter {
       return { first: false, packets: 0, unsentPackets: 0, lossFraction: 0, congestionFraction: 0 };
     this.networkLossFraction = Math.max(0, coverage.networkLossFraction);
     const markedFraction = this.settings.ceAsLoss ? marks / coverage.sent : 0;
+    const isExcused = this.excusedReports > 0;
+    if (isExcused) this.excusedReports--;
     return {
       first: coverage.first,
       packets: coverage.expected,
-      unsentPackets: coverage.expected - coverage.sent,
-      lossFraction: coverage.lossFraction,
+      unsentPackets: isExcused ? 0 : coverage.expected - coverage.sent,
+      lossFraction: isExcused ? coverage.networkLossFraction : coverage.lossFraction,
       congestionFraction: Math.min(1, coverage.networkLossFraction + markedFraction),
     };
   }

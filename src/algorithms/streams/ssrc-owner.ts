@@ -1,45 +1,68 @@
 /** How long the owner may be silent before a source that collided with it takes over. */
 const HOLD_MS = 1000;
-const MAX_RIVALS = 8;
+/** A silent source keeps its seniority, and a collision is remembered, for this long. */
+const MEMORY_MS = 10_000;
+const MAX_ADDRESSES = 8;
+
+interface Claim {
+  readonly address: string;
+  lastMs: number;
+}
 
 /**
  * Which transport address an SSRC belongs to (RFC 3550 section 8.2). A new address takes over at once,
- * since it is most often the same encoder, restarted. If the old one then goes on, it is a collision:
- * the established source is kept, and the other is ignored for as long as that one sends.
+ * since it is most often the same source, restarted or behind a NAT that rebound. If an earlier one then
+ * goes on, it is a collision: the earlier is kept, and all others are ignored for as long as it sends.
  */
 export class SsrcOwner {
-  private displaced: string | undefined;
+  private owner: Claim;
+  /** Those that the owner took over from, the earliest first. */
+  private seniors: readonly Claim[] = [];
   private rivals: readonly string[] = [];
-  private lastMs = -Infinity;
+  private collidedMs = -Infinity;
 
-  constructor(private owner: string) {}
+  constructor(address: string, lastMs = -Infinity) {
+    this.owner = { address, lastMs };
+  }
 
   get address(): string {
-    return this.owner;
+    return this.owner.address;
   }
 
   isRival(address: string): boolean {
-    return this.rivals.includes(address);
+    return address !== this.owner.address && this.rivals.includes(address);
+  }
+
+  /** Whether those that the owner took over from have stayed silent. */
+  isSettled(nowMs: number): boolean {
+    return this.seniors.every(({ lastMs }) => nowMs - lastMs >= HOLD_MS);
   }
 
   /** Whether to take a packet from this address. */
   accepts(address: string, timeMs: number): boolean {
-    if (address !== this.owner && !this.handOver(address, timeMs)) return false;
-    this.lastMs = timeMs;
+    if (address !== this.owner.address && !this.handOver(address, timeMs)) return false;
+    this.owner.lastMs = timeMs;
     return true;
   }
 
   private handOver(address: string, timeMs: number): boolean {
-    if (address === this.displaced) {
-      this.rivals = [...this.rivals, this.owner].slice(-MAX_RIVALS);
-      this.displaced = undefined;
+    const seniors = this.seniors.filter(({ lastMs }) => timeMs - lastMs < MEMORY_MS);
+    const rank = seniors.findIndex((claim) => claim.address === address);
+    if (rank >= 0) {
+      this.collide(this.owner.address, timeMs);
+      [this.owner, this.seniors] = [seniors[rank], seniors.slice(0, rank)];
+    } else if (timeMs - this.collidedMs < MEMORY_MS && timeMs - this.owner.lastMs < HOLD_MS) {
+      this.collide(address, timeMs);
+      return false;
     } else {
-      const barred = this.isRival(address) || this.rivals.length === MAX_RIVALS;
-      if (barred && timeMs - this.lastMs < HOLD_MS) return false;
-      if (barred) this.rivals = [];
-      this.displaced = this.owner;
+      this.seniors = [...seniors, this.owner].slice(0, MAX_ADDRESSES);
+      this.owner = { address, lastMs: timeMs };
     }
-    this.owner = address;
     return true;
+  }
+
+  private collide(rival: string, timeMs: number): void {
+    this.collidedMs = timeMs;
+    if (!this.rivals.includes(rival)) this.rivals = [...this.rivals, rival].slice(-MAX_ADDRESSES);
   }
 }

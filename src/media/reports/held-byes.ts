@@ -9,7 +9,7 @@ const MAX_HOLD_MS = 5000;
 
 interface Held {
   readonly bye: Bye;
-  readonly sources: readonly Outgoing[];
+  sources: readonly Outgoing[];
   readonly sinceMs: number;
   /** The sources' packets at the last look: while this rises, media is still coming. */
   progress: number;
@@ -33,9 +33,16 @@ export class HeldByes {
     this.held.add({ bye, sources, sinceMs: nowMs, progress: progressOf(sources) });
   }
 
-  /** Sends at once the BYE that names `source`, or all. */
-  flush(source?: Outgoing): void {
-    for (const held of this.held) if (!source || held.sources.includes(source)) this.release(held);
+  /** The source has gone on sending, so its BYE was forged, or would end a player that is still needed. */
+  withdraw(source: Outgoing): void {
+    for (const held of this.held) {
+      held.sources = held.sources.filter((each) => each !== source);
+      if (held.sources.length === 0) this.held.delete(held);
+    }
+  }
+
+  flush(): void {
+    for (const held of this.held) this.release(held);
   }
 
   private look(): void {

@@ -4,6 +4,7 @@ import { EarlyFeedback } from '../../algorithms/reports/early-feedback.js';
 import { ReceiverSession, type SessionOptions } from '../../algorithms/reports/receiver-session.js';
 import { RemoteSource } from '../../algorithms/reports/remote-source.js';
 import { ReportSchedule } from '../../algorithms/reports/report-schedule.js';
+import type { SsrcOwner } from '../../algorithms/streams/ssrc-owner.js';
 import type { ElementContext } from '../../core/context.js';
 import { type Address, nextPortUp } from '../../wire/address.js';
 import type { RtcpPacket } from '../../wire/rtcp/types.js';
@@ -27,12 +28,19 @@ export interface PeerSettings extends SessionOptions {
 
 /** A stream that we receive. */
 export class Incoming extends RemoteSource<RtpStream> {
+  /** Shared by the streams with its SSRC, once there is a second: which of them the player gets. */
+  owner: SsrcOwner | undefined;
+
   constructor(
     stream: RtpStream,
     readonly peer: Peer,
     countsEcn: boolean,
   ) {
     super(stream, countsEcn);
+  }
+
+  get address(): string {
+    return this.identity.source?.text ?? '';
   }
 }
 

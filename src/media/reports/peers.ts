@@ -1,5 +1,6 @@
 // The peers of one receiver, and which of them each stream and RTCP address belongs to.
 import { pair } from '../../algorithms/reports/pairing.js';
+import { SsrcOwner } from '../../algorithms/streams/ssrc-owner.js';
 import type { ElementContext } from '../../core/context.js';
 import type { Address } from '../../wire/address.js';
 import type { Datagram } from '../packets.js';
@@ -41,8 +42,8 @@ export class Peers {
   }
 
   /** Of the streams with this SSRC, the one that a player is now showing. */
-  latest(ssrc: number): Incoming | undefined {
-    return this.bySsrc.get(ssrc)?.reduce((a, b) => (b.lastArrivalMs >= a.lastArrivalMs ? b : a));
+  shown(ssrc: number): Incoming | undefined {
+    return this.bySsrc.get(ssrc)?.find(({ owner, address }) => !owner || owner.address === address);
   }
 
   /** The stream that an RTCP datagram speaks for. */
@@ -69,8 +70,11 @@ export class Peers {
     this.byRtp.set(stream.source?.text, peer);
     peer.session.sources.add(source);
     const namesakes = this.bySsrc.get(stream.ssrc);
-    if (namesakes) namesakes.push(source);
-    else this.bySsrc.set(stream.ssrc, [source]);
+    if (namesakes) {
+      const [first] = namesakes;
+      source.owner = first.owner ??= new SsrcOwner(first.address, first.lastArrivalMs);
+      namesakes.push(source);
+    } else this.bySsrc.set(stream.ssrc, [source]);
     this.onStream(source);
     return source;
   }

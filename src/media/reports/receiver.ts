@@ -13,6 +13,8 @@ import type { Incoming, Peer, PeerSettings } from './peer.js';
 import { Peers } from './peers.js';
 
 const CALLER_POLL_MS = 250;
+/** After this silence, an SR from elsewhere may be from the same source, about to start again. */
+const SILENT_MS = 1000;
 
 export class Receiver {
   readonly peers: Peers;
@@ -28,10 +30,12 @@ export class Receiver {
     this.alarm = new Alarm(context.clock, () => this.answerCallers());
   }
 
-  addPacket(packet: RtpPacket): void {
-    if (packet.stream.ended) return;
+  /** Says whether the player should get the packet. It could not tell two streams with one SSRC apart. */
+  addPacket(packet: RtpPacket): boolean {
+    if (packet.stream.ended) return true;
     const source = this.peers.sources.of(packet.stream);
     source.peer.addPacket(source, packet);
+    return source.owner?.accepts(source.address, packet.timeMs) ?? true;
   }
 
   /** Gives what the player should see of the datagram. */
@@ -52,7 +56,7 @@ export class Receiver {
   /** The player's own reports describe the last hop only, so just its requests go on. */
   fromPlayer({ packets }: RtcpDatagram): void {
     for (const { mediaSsrc, packet } of repairRequests(packets)) {
-      this.sendFeedback(this.peers.latest(mediaSsrc)?.peer, [packet]);
+      this.sendFeedback(this.peers.shown(mediaSsrc)?.peer, [packet]);
     }
   }
 
@@ -96,7 +100,18 @@ export class Receiver {
     if (packet.type === 'bye') return this.readBye(packet, datagram);
     if (packet.type === 'sr' || packet.type === 'rr') this.readReport(packet, datagram);
     if (packet.type === 'sdes') for (const chunk of packet.chunks) this.readChunk(chunk, datagram);
-    return packet.type === 'sr' || packet.type === 'sdes' ? [packet] : [];
+    if (packet.type !== 'sr' && packet.type !== 'sdes') return [];
+    const named = packet.type === 'sr' ? [packet] : packet.chunks;
+    return named.every(({ ssrc }) => !this.isImpostor(datagram, ssrc, SILENT_MS)) ? [packet] : [];
+  }
+
+  /** Whether RTCP uses the SSRC of a stream that the player was given within `recentMs`, but is not that stream's. */
+  private isImpostor(datagram: RtcpDatagram, ssrc: number, recentMs: number): boolean {
+    const shown = this.peers.shown(ssrc);
+    if (!shown || datagram.timeMs - shown.lastArrivalMs > recentMs) return false;
+    return (
+      this.peers.speakerOf(datagram, ssrc) !== shown || shown.owner?.isSettled(datagram.timeMs) === false
+    );
   }
 
   private readReport(report: SenderReport | ReceiverReport, datagram: RtcpDatagram): void {
@@ -117,7 +132,9 @@ export class Receiver {
     const ssrcs = bye.ssrcs.filter((ssrc) => {
       const source = this.peers.speakerOf(datagram, ssrc);
       if (source) source.hasLeft = true;
-      return source ?? this.callers.claim(datagram.from, ssrc);
+      return (
+        (source ?? this.callers.claim(datagram.from, ssrc)) && !this.isImpostor(datagram, ssrc, Infinity)
+      );
     });
     if (ssrcs.length === 0 || bye.reason === RELAY_BYE_REASON) return [];
     return [ssrcs.length === bye.ssrcs.length ? bye : { ...bye, ssrcs }];

@@ -39,7 +39,7 @@ export class SenderSession {
       () => this.sources.values(),
       (queue) => this.send(senderCompound(takeBatch(queue, mtuBytes), clock.now())),
     );
-    this.byes = new HeldByes(clock, (bye, sources) => this.sendBye(bye, sources));
+    this.byes = new HeldByes(clock, (bye, sources) => this.sendBye(bye.reason, sources));
   }
 
   /** Call it once the packet has been passed on, so that a first SR follows it. */
@@ -54,9 +54,9 @@ export class SenderSession {
   fromEncoder(datagram: RtcpDatagram): void {
     const news = new Set<Outgoing>();
     for (const packet of datagram.packets) {
-      if (packet.type === 'bye') this.holdBye(packet, datagram.timeMs);
+      if (packet.type === 'bye') this.holdBye(packet, datagram);
       if (packet.type !== 'sr') continue;
-      const source = this.sources.sentBy(undefined, packet.ssrc);
+      const source = this.speakerOf(datagram, packet.ssrc);
       if (!source || source.byeMs !== undefined) this.keepEarly(packet.ssrc, datagram);
       else if (source.clock.addEncoderReport(packet, datagram.timeMs, source.identity.clockRate))
         news.add(source);
@@ -82,24 +82,28 @@ export class SenderSession {
     this.byes.flush();
     const queue = [...this.sources.values()].filter((source) => source.dueMs < Infinity);
     while (queue.length > 0) {
-      const batch = takeBatch(queue, this.mtuBytes);
-      const ssrcs = batch.map((source) => source.identity.ssrc);
-      this.sendBye({ type: 'bye', ssrcs, reason: RELAY_BYE_REASON }, batch);
+      this.sendBye(RELAY_BYE_REASON, takeBatch(queue, this.mtuBytes));
     }
   }
 
   private start(source: Outgoing): void {
     const { ssrc, clockRate } = source.identity;
-    if (source.byeMs !== undefined) this.byes.flush(source);
+    if (source.byeMs !== undefined) this.byes.withdraw(source);
     const since = source.byeMs ?? this.context.clock.now() - EARLY_FOR_MS;
     const early = this.early.get(ssrc);
     const report = early?.packets.findLast((packet) => packet.type === 'sr' && packet.ssrc === ssrc);
     this.early.delete(ssrc);
     source.byeMs = undefined;
-    if (!early || report?.type !== 'sr' || early.timeMs <= since) return this.schedule.start(source);
+    if (!early || report?.type !== 'sr' || early.timeMs <= since || !source.isEncoders(early))
+      return this.schedule.start(source);
     source.clock.addEncoderReport(report, early.timeMs, clockRate);
     this.readNames(early);
     this.schedule.sendNow(source);
+  }
+
+  private speakerOf(datagram: RtcpDatagram, ssrc: number): Outgoing | undefined {
+    const source = this.sources.sentBy(undefined, ssrc);
+    return source?.isEncoders(datagram) ? source : undefined;
   }
 
   private keepEarly(ssrc: number, datagram: RtcpDatagram): void {
@@ -110,29 +114,31 @@ export class SenderSession {
   }
 
   /** Learns the encoder's CNAMEs and RTCP address. */
-  private readNames({ packets, from, to }: RtcpDatagram): void {
+  private readNames(datagram: RtcpDatagram): void {
+    const { packets, from, to, timeMs } = datagram;
     for (const packet of packets) {
       if (packet.type === 'sr' || packet.type === 'rr') {
-        const source = this.sources.sentBy(undefined, packet.ssrc);
-        if (source) source.rtcpRoute = { from, to };
+        const source = this.speakerOf(datagram, packet.ssrc);
+        if (source) source.rtcpRoute = { from, to, timeMs, rtpFrom: source.rtpFrom };
       }
       for (const chunk of packet.type === 'sdes' ? packet.chunks : []) {
-        const source = this.sources.sentBy(undefined, chunk.ssrc);
+        const source = this.speakerOf(datagram, chunk.ssrc);
         if (source) source.cname = cnameOf(chunk) || source.cname;
       }
     }
   }
 
-  private holdBye(bye: Bye, timeMs: number): void {
-    const known = bye.ssrcs.flatMap((ssrc) => this.sources.sentBy(undefined, ssrc) ?? []);
+  private holdBye(bye: Bye, datagram: RtcpDatagram): void {
+    const known = bye.ssrcs.flatMap((ssrc) => this.speakerOf(datagram, ssrc) ?? []);
     const leaving = [...new Set(known)].filter((source) => source.byeMs === undefined);
     if (leaving.length === 0) return this.context.drop('unknown-stream');
-    for (const source of leaving) [source.byeMs, source.dueMs] = [timeMs, Infinity];
+    for (const source of leaving) [source.byeMs, source.dueMs] = [datagram.timeMs, Infinity];
     this.byes.hold(bye, leaving);
   }
 
-  private sendBye(bye: Bye, sources: readonly Outgoing[]): void {
-    this.send([...senderCompound(takeBatch([...sources], this.mtuBytes), this.context.clock.now()), bye]);
+  private sendBye(reason: string | undefined, sources: readonly Outgoing[]): void {
+    const reports = senderCompound(takeBatch([...sources], this.mtuBytes), this.context.clock.now());
+    this.send([...reports, { type: 'bye', ssrcs: sources.map((source) => source.identity.ssrc), reason }]);
   }
 
   private send(packets: RtcpPacket[]): void {
