@@ -18,8 +18,10 @@ export interface PipelineOptions {
 export interface Pipeline {
   readonly child: ChildProcess;
   /** All but the steady series of figures. */
-  readonly events: readonly PipelineEvent[];
-  ask(question: 'liveBytes' | 'peakResidentBytes' | 'longestTickMs' | 'keepBlocking'): Promise<number>;
+  readonly events: PipelineEvent[];
+  ask(
+    question: 'liveBytes' | 'peakResidentBytes' | 'activeResources' | 'longestTickMs' | 'keepBlocking',
+  ): Promise<number>;
 }
 
 export function loopback(port: number): string {

@@ -14,6 +14,7 @@ const ANSWERS = {
     return heapUsed + external;
   },
   peakResidentBytes: () => process.resourceUsage().maxRSS * 1024,
+  activeResources: () => process.getActiveResourcesInfo().length,
   /** The longest time between ticks of a 10 ms timer since this was first asked. */
   longestTickMs: () => (loopDelay.enable(), loopDelay.max / 1e6),
   keepBlocking() {

@@ -38,6 +38,10 @@ export class TimerQueue {
   /** How many timers have ever been added. */
   added = 0;
 
+  get size(): number {
+    return this.heap.length;
+  }
+
   get first(): QueuedTimer | undefined {
     return this.heap[0];
   }
