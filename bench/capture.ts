@@ -1,5 +1,5 @@
 // `rtpipe analyze` beside `tshark -q -z rtp,streams` on generated captures: time and peak memory.
-// Build first. Usage: tsx bench/capture.ts [--megabytes 100,1000] [--rounds 3] [--traffic calls,video,audio]
+// Usage: npm run bench:capture -- [--megabytes 100,1000] [--rounds 3] [--traffic calls,video,audio]
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';

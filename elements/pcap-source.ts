@@ -44,6 +44,7 @@ export const pcapSource = defineElement({
     );
     const ports = toPort === undefined ? undefined : new Set([toPort].flat());
     const out = new Subject<Datagram>();
+    let isFinished = false;
     const player = new CapturePlayer(clock, capture, {
       next: (item) => (!ports || ports.has(item.to?.port ?? 0) ? out.next(item) : context.drop('other-port')),
       error: context.fail,
@@ -51,7 +52,8 @@ export const pcapSource = defineElement({
     });
 
     function finish(): void {
-      if (out.isStopped) return;
+      if (isFinished) return;
+      isFinished = true;
       const { summary } = capture;
       const message = `${summary.frames} frames of ${bytes.name} were read, with ${summary.datagrams} UDP datagrams`;
       player.stop();

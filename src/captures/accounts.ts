@@ -1,6 +1,6 @@
 // Keeps an account of each stream for the whole run, also across silences in which rtp-parser ends it.
 import { type MediaSummary, MediaTally } from '../algorithms/analysis/media-tally.js';
-import { RecentMap } from '../algorithms/analysis/recent-map.js';
+import { RecentMap } from '../algorithms/streams/recent-map.js';
 import { type RtcpSummary, RtcpTally } from '../algorithms/analysis/rtcp-tally.js';
 import { Series, type SeriesSummary } from '../algorithms/analysis/series.js';
 import { type FlawCounts, totalOf, UnreadableRtcp } from '../algorithms/analysis/unreadable-rtcp.js';

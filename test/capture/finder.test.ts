@@ -77,6 +77,12 @@ describe('rtp-finder', () => {
     expect(counts(await analyze(frames))).toEqual([[5, 0]]);
   });
 
+  it('finds a report whose fields could be those of DNS', async () => {
+    const report = bytes('81c90007 00000001 00000002 01000000 00000100', Buffer.alloc(12));
+    const { streams } = await analyze([...call(3, { ssrc: 2 }), frame(60, report, BACK)]);
+    expect(streams).toMatchObject([{ rtcp: { receiverReports: 1 } }]);
+  });
+
   it('keeps marked packets of a payload type that collides with RTCP', async () => {
     const frames = range(20).map((n) => frame(20 * n, audio(n, { payloadType: 77, marker: n % 3 === 0 })));
     expect(counts(await analyze(frames))).toEqual([[20, 0]]);

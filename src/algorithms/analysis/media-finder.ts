@@ -10,7 +10,7 @@ import { isRtcp } from '../../wire/demux.js';
 import { PacketType } from '../../wire/rtcp/codec.js';
 import { parseRtp, RTP_HEADER_BYTES } from '../../wire/rtp.js';
 import { type Candidate, Probation } from './probation.js';
-import { RecentMap } from './recent-map.js';
+import { RecentMap } from '../streams/recent-map.js';
 
 /** So many streams are remembered at least. One that is forgotten has only to prove itself again. */
 const REMEMBERED = 32_768;
@@ -57,7 +57,8 @@ function haveSameHosts(a: Hosts, b: Hosts | undefined): boolean {
 
 /** The same in both directions. */
 export function hostPairOf({ from, to }: Hosts): string {
-  return [from?.host, to?.host].sort().join(' ');
+  const [a, b] = [from?.host ?? '', to?.host ?? ''];
+  return a < b ? `${a} ${b}` : `${b} ${a}`;
 }
 
 export class MediaFinder {
@@ -93,9 +94,11 @@ export class MediaFinder {
     // With the marker set, payload types 64 to 95 read as RTCP (RFC 5761 section 4).
     const mayBeRtcp = isRtcp(data) && stream?.payloadType !== (data[1] & 0x7f);
     if (stream && !mayBeRtcp) return this.passRtp(packet, stream);
-    if (isDns(data, packet.wireBytes !== undefined)) return this.listener.refused('not-media', 1);
     const shape = mayBeRtcp ? rtcpShape(data, packet.wireBytes ?? data.length) : undefined;
-    if (shape && (!shape.flaw || this.mediaHosts.get(hostPairOf(packet)))) this.passRtcp(packet, shape);
+    // Reports among small SSRCs can read as DNS, so between hosts that exchange media RTCP comes first.
+    if (shape && this.mediaHosts.get(hostPairOf(packet))) this.passRtcp(packet, shape);
+    else if (isDns(data, packet.wireBytes !== undefined)) this.listener.refused('not-media', 1);
+    else if (shape && !shape.flaw) this.passRtcp(packet, shape);
     else if (stream) this.refuse([packet]);
     else this.consider(packet);
   }
@@ -112,9 +115,11 @@ export class MediaFinder {
     stream.payloadType = data[1] & 0x7f;
     if (data.length > stream.searchAboveBytes) {
       const segmentBytes = findSegmentBytes(data);
-      // Where there has been one run, more will follow, and of any size.
-      if (segmentBytes !== undefined) stream.searchAboveBytes = 0;
-      if (segmentBytes !== undefined) return this.split(packet, segmentBytes);
+      if (segmentBytes !== undefined) {
+        // Where there has been one run, more will follow, and of any size.
+        stream.searchAboveBytes = 0;
+        return this.split(packet, segmentBytes);
+      }
       if (stream.searchAboveBytes > 0) stream.searchAboveBytes = data.length;
     }
     this.listener.rtp(packet);

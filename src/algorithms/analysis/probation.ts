@@ -3,7 +3,7 @@ import { allocate, readUint16, readUint32, view } from '../../wire/bytes.js';
 import type { UdpPacket } from '../../wire/capture/udp.js';
 import { isRtcp } from '../../wire/demux.js';
 import { sequenceDelta, timestampDelta } from '../../wire/serial.js';
-import { RecentMap } from './recent-map.js';
+import { RecentMap } from '../streams/recent-map.js';
 
 /** Two packets this close in number, and of one payload type, make a stream. So do three that are less close. */
 const CLOSE_STEP = 16;

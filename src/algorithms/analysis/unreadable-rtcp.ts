@@ -3,7 +3,7 @@ import type { Address } from '../../wire/address.js';
 import { type RtcpFlaw, rtcpShape } from '../../wire/capture/rtcp-shape.js';
 import type { UdpPacket } from '../../wire/capture/udp.js';
 import { hostPairOf } from './media-finder.js';
-import { RecentMap } from './recent-map.js';
+import { RecentMap } from '../streams/recent-map.js';
 
 const REMEMBERED = 65_536;
 

@@ -10,7 +10,23 @@ export class RecentMap<Key, Value> {
   }
 
   set(key: Key, value: Value): void {
-    if (this.recent.set(key, value).size >= this.capacity)
-      [this.older, this.recent] = [this.recent, new Map()];
+    if (this.recent.set(key, value).size >= this.capacity) this.age();
+  }
+
+  delete(key: Key): void {
+    this.recent.delete(key);
+    this.older.delete(key);
+  }
+
+  /** Forgets the older keys now, and gives their values. */
+  age(): Iterable<Value> {
+    const forgotten = this.older;
+    [this.older, this.recent] = [this.recent, new Map()];
+    return forgotten.values();
+  }
+
+  *values(): Iterable<Value> {
+    for (const [key, value] of this.older) if (!this.recent.has(key)) yield value;
+    yield* this.recent.values();
   }
 }
