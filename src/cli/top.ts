@@ -69,7 +69,7 @@ function screen(
   events: readonly string[],
   { rows, columns }: Size,
 ): string {
-  const findings = diagnose(sample, rates.drops).slice(0, MOST_FINDINGS);
+  const findings = diagnose(sample, rates).slice(0, MOST_FINDINGS);
   const head = [
     `${graph.name}: ${sample.status}, ${sample.time.toFixed(0)} s, ${countOf(sample.streamCount, 'stream')}`,
     ...findings.map(({ headline, detail }) => `${headline}. ${detail}`),

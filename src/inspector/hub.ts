@@ -50,6 +50,7 @@ export class Hub {
     });
     const sample = sampler.current();
     if (sample) session.send(sample);
+    sampler.hurry();
   }
 
   async close(): Promise<void> {

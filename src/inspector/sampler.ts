@@ -53,6 +53,11 @@ export class Sampler {
     return sample;
   }
 
+  /** Rates need two samples, and a new client should not wait ten seconds for the second. */
+  hurry(): void {
+    this.ticks = MOST_TICKS;
+  }
+
   stop(): void {
     clearInterval(this.timer);
   }

@@ -2,7 +2,7 @@
 import { formatMs, formatPercent, formatRate } from '../cli/text.js';
 import type { StreamStatus } from '../media/stream.js';
 import type { Sample } from './protocol.js';
-import { type Drop, formatPerSecond } from './rates.js';
+import { type Drop, formatPerSecond, type Rates } from './rates.js';
 
 export const NOTABLE_LOSS = 0.02;
 export const NOTABLE_QUEUE_MS = 150;
@@ -181,6 +181,12 @@ function allClear({ streams, streamCount, links }: Sample): Finding {
   };
 }
 
+const MEASURING: Finding = {
+  level: 'info',
+  headline: 'Measuring',
+  detail: 'Packets have been dropped. The next sample tells whether they still are.',
+};
+
 const SEVERITY = { error: 0, warning: 1, good: 2, info: 3 };
 
 function bySeverity(a: Finding, b: Finding): number {
@@ -188,7 +194,7 @@ function bySeverity(a: Finding, b: Finding): number {
 }
 
 /** What matters most comes first. There is always at least one. */
-export function diagnose(sample: Sample, drops: readonly Drop[]): Finding[] {
+export function diagnose(sample: Sample, { links, drops }: Rates): Finding[] {
   const ofStreams = streamFindings(sample.streams);
   // Loss on this machine looks like loss on the path to the far end, so it is named first.
   const ofDrops = dropFindings(drops);
@@ -202,5 +208,7 @@ export function diagnose(sample: Sample, drops: readonly Drop[]): Finding[] {
     ];
   }
   const isClear = ofStreams.length === 0 && ofDrops.every(({ level }) => level === 'info');
-  return isClear ? [allClear(sample), ...found] : found;
+  if (!isClear) return found;
+  const mayStillDrop = links.length < sample.links.length && drops.some(({ kind }) => kind !== 'meant');
+  return [mayStillDrop ? MEASURING : allClear(sample), ...found];
 }

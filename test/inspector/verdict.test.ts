@@ -14,7 +14,7 @@ async function watch(options = {}) {
     for (let second = 0; second < seconds; second++) {
       await t.advance(1000);
       const sample = view.sample();
-      findings = diagnose(sample, meter.add(sample).drops);
+      findings = diagnose(sample, meter.add(sample));
     }
     return findings;
   }
@@ -25,6 +25,12 @@ describe('the verdict', () => {
   it('says that nothing has come, before the first packet', async () => {
     const { after } = await watch({ set: { 'camera.start': '1min' } });
     expect(await after(2)).toMatchObject([{ headline: 'Waiting for packets' }]);
+  });
+
+  it('gives no all-clear from one sample, if there have been drops', async () => {
+    const { t, after } = await watch({ set: { 'path.loss': '1%' } });
+    await t.advance(10_000);
+    expect((await after(1))[0].headline).toBe('Measuring');
   });
 
   it('follows a call from healthy, through loss on its path, to a trip', async () => {

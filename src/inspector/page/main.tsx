@@ -3,6 +3,7 @@ import { App } from './app.js';
 import { keepConnected } from './connection.js';
 import { Store } from './store.js';
 import './styles/base.css';
+import './styles/verdict.css';
 import './styles/streams.css';
 import './styles/graph.css';
 import './styles/lists.css';

@@ -93,7 +93,7 @@ export class Store {
     const streams = sample.status !== 'running' && this.now ? this.now.sample.streams : sample.streams;
     const shown = { ...sample, streams, streamCount: Math.max(sample.streamCount, streams.length) };
     this.timelines.add(sample);
-    this.now = { sample: shown, rates, findings: diagnose(shown, rates.drops) };
+    this.now = { sample: shown, rates, findings: diagnose(shown, rates) };
     const wanted = this.followed?.stream ?? this.now.findings[0].stream;
     const current = streams.find(({ stream }) => stream === wanted) ?? streams.at(0);
     this.followed =
