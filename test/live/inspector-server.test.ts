@@ -114,8 +114,10 @@ describe('the inspector', () => {
     const [one, other] = [await connectInspector(inspector), await connectInspector(inspector)];
     await expect(one.set('camera.ssrc', 9)).rejects.toThrow('no changeable option "camera.ssrc"');
     await expect(one.set('camera.rate', 'fast')).rejects.toThrow('expected a bitrate');
-    await one.set('camera.rate', '2Mbit/s');
-    const graph = await lastValueFrom(other.graph.pipe(take(2)));
+    const [graph] = await Promise.all([
+      lastValueFrom(other.graph.pipe(take(2))),
+      one.set('camera.rate', '2Mbit/s'),
+    ]);
     expect(graph.elements.find(({ id }) => id === 'camera').options.rate).toBe('2Mbit/s');
     expect(t.pipeline.stats().find(({ id }) => id === 'camera').state.bitsPerSecond).toBe(2e6);
   });
