@@ -4,7 +4,7 @@ import { DelayCurve, WINDOW_BINS } from './delay-curve.js';
 import type { Likeness } from './likeness.js';
 import { Shape } from './shape.js';
 
-/** A queue stands if the delay is this far above the base for half the window, and lasts down to a quarter. */
+/** A queue stands if the delay is this far above the base for a third of the window, and lasts down to a quarter. */
 const STANDING_MS = 2.5;
 /** How long a sign of a queue counts. A TCP flow may take this long over a plateau. */
 const SIGN_LASTS_MS = 10_000;
@@ -70,7 +70,7 @@ export class QueueProbe {
       filled++;
       if (window[bin] > thresholdMs) raised++;
     }
-    return raised > filled / (this.bottlenecked ? 4 : 2);
+    return raised > filled / (this.bottlenecked ? 4 : 3);
   }
 }
 
