@@ -37,7 +37,14 @@ export const sdpReceiver = defineBin({
         ...paramsFrom(session, session.media, options),
         to: session.portsAbove(options.to)?.text,
       };
-      return [session.id, sessionEntry('receiver', { ...params, mux: session.media.mux }, options.params)];
+      return [
+        session.id,
+        sessionEntry(
+          'receiver',
+          { ...params, mux: session.media.mux, 'delays.absSendTimeId': session.media.absSendTimeId },
+          options.params,
+        ),
+      ];
     });
     if (options.playerSdp !== undefined) {
       if (options.playerSdp === options.sdp)
