@@ -18,8 +18,8 @@ it.each([1, 2, 3])(
     ]);
     const target = (name) =>
       demo.pipeline.streams().find(({ stream }) => stream.startsWith(`${name}/`)).targetBitsPerSecond;
-    expect(Math.abs((target('ana') + target('ben')) / 2e6 - 1)).toBeLessThan(0.25);
-    expect(Math.abs((target('cho') + target('dev')) / 1.4e6 - 1)).toBeLessThan(0.25);
+    expect(Math.abs((target('gate') + target('yard')) / 2e6 - 1)).toBeLessThan(0.25);
+    expect(Math.abs((target('hall') + target('roof')) / 1.4e6 - 1)).toBeLessThan(0.25);
 
     await demo.advance(11_000);
     expect(demo.pipeline.status).toBe('stopped');

@@ -32,8 +32,10 @@ describe("the graph's layout", () => {
 
   it('runs media from left to right, and reports back', async () => {
     const { nodes, edges } = layOut((await createPipeline('demo')).graph(), new Set(), 1300);
-    const xs = ['ana', 'ana-udp', 'ana-path', 'ana-far'].map((id) => nodes.find((node) => node.id === id).x);
+    const xs = ['gate', 'gate-udp', 'gate-path', 'gate-far'].map(
+      (id) => nodes.find((node) => node.id === id).x,
+    );
     expect(xs).toEqual(xs.toSorted((a, b) => a - b));
-    expect(edges.filter(({ to }) => to === 'ana').map(({ feedback }) => feedback)).toEqual([true, true]);
+    expect(edges.filter(({ to }) => to === 'gate').map(({ feedback }) => feedback)).toEqual([true, true]);
   });
 });

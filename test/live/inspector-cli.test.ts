@@ -29,25 +29,25 @@ describe('--inspector', () => {
     const [top, topJson, tap, tapJson, wrongPad, noToken] = await Promise.all([
       client(['top', '--limit', '1']),
       client(['top', '--limit', '2', '--json']),
-      client(['tap', 'ana-udp.out', 'ana-far/path.out', '--limit', '120']),
-      client(['tap', 'b*-path.out', '--limit', '3', '--json']),
-      client(['tap', 'ana-pth.out']),
+      client(['tap', 'gate-udp.out', 'gate-far/path.out', '--limit', '120']),
+      client(['tap', 'y*-path.out', '--limit', '3', '--json']),
+      client(['tap', 'gate-pth.out']),
       client(['top'], { env: {} } as any),
     ]);
     expect(top.stdout).toMatch(/^demo: running, \d+ s, 10 streams/);
-    expect(top.stdout).toMatch(/\nana\/out\/1001 +[\d.]+ .bit\/s/);
-    expect(top.stdout).toMatch(/\nana-path +link +[\d.]+\/s +[\d.]+ .bit\/s/);
+    expect(top.stdout).toMatch(/\ngate\/out\/1001 +[\d.]+ .bit\/s/);
+    expect(top.stdout).toMatch(/\ngate-path +link +[\d.]+\/s +[\d.]+ .bit\/s/);
     expect(jsonLines(topJson.stdout)).toMatchObject([
       { type: 'sample' },
       { type: 'sample', streamCount: 10 },
     ]);
-    expect(tap.stdout).toMatch(/ana-udp\.out {2}RTP {2}ssrc=1001 seq=\d+/);
+    expect(tap.stdout).toMatch(/gate-udp\.out {2}RTP {2}ssrc=1001 seq=\d+/);
     expect(tap.stdout).toMatch(/RTCP {2}ccfb ssrc=1001 begin=\d+ received=\d+ lost=\d+/);
-    expect(jsonLines(tapJson.stdout)).toMatchObject(Array(3).fill({ pad: 'ben-path.out' }));
+    expect(jsonLines(tapJson.stdout)).toMatchObject(Array(3).fill({ pad: 'yard-path.out' }));
     expect([top, topJson, tap, tapJson].map(({ status }) => status)).toEqual([0, 0, 0, 0]);
     expect(wrongPad).toMatchObject({
       status: 2,
-      stderr: expect.stringContaining('Did you mean "ana-path.out"?'),
+      stderr: expect.stringContaining('Did you mean "gate-path.out"?'),
     });
     expect(noToken).toMatchObject({ status: 2, stderr: expect.stringContaining('A token is needed') });
 
