@@ -1,6 +1,7 @@
 import { createReadStream, statSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { fileErrorReason, InputError } from '../core/errors.js';
+import { peek } from '../streams/peek.js';
 
 const CHUNK_BYTES = 256 * 1024;
 const GZIP_MAGIC_BYTES = 2;
@@ -32,17 +33,7 @@ export class FileBytes implements ByteSource {
   }
 
   async *chunks(): AsyncGenerator<Uint8Array> {
-    const stored = this.stored();
-    let head: Uint8Array = new Uint8Array(0);
-    while (head.length < GZIP_MAGIC_BYTES) {
-      const next = await stored.next();
-      if (next.done) break;
-      head = Buffer.concat([head, next.value]);
-    }
-    const all = (async function* () {
-      yield head;
-      yield* stored;
-    })();
+    const [head, all] = await peek(this.stored(), GZIP_MAGIC_BYTES);
     const isGzip = head[0] === 0x1f && head[1] === 0x8b;
     yield* isGzip ? (await import('./gunzip.js')).gunzip(all) : all;
   }

@@ -1,11 +1,11 @@
 import { accessSync, constants, existsSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
 import type { Report } from '../analysis/report.js';
 import { ReportBuilder } from '../analysis/report-builder.js';
 import { fileIdentity } from '../captures/same-file.js';
 import { ElementError, fileErrorReason, InputError } from '../core/errors.js';
 import { createPipeline } from '../create.js';
+import { curbHeapGrowth } from './analyze-heap.js';
 import { showProgress } from './analyze-progress.js';
 import { type DescriptionFlags, EXIT, loadOptions } from './common.js';
 import { jsonLine, printable } from './text.js';
@@ -86,8 +86,7 @@ export async function analyze(file: string, flags: AnalyzeFlags): Promise<number
   if (file === '-' && process.stdin.isTTY)
     throw new InputError('"-" reads a capture from a pipe, and there is none');
   if (flags.html !== undefined) checkWritable(flags.html, file);
-  // Left alone, V8 lets the heap grow to four times what is live, which with many streams is most of the memory.
-  setFlagsFromString('--heap-growing-percent=50');
+  curbHeapGrowth();
   const report = await read(file, flags);
   if (flags.html !== undefined) await writeHtml(flags.html, report);
   if (flags.json) printJson(report);

@@ -1,24 +1,7 @@
 // Turns a file's bytes into text, however they were packed and encoded.
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-
-type Bytes = AsyncIterable<Uint8Array>;
-
-/** Gives the first bytes of a source, whatever the size of its chunks, and the whole source again. */
-async function peek(source: Bytes, count: number): Promise<[head: Buffer, whole: Bytes]> {
-  const iterator = source[Symbol.asyncIterator]();
-  let head = Buffer.alloc(0);
-  while (head.length < count) {
-    const next = await iterator.next();
-    if (next.done) break;
-    head = Buffer.concat([head, next.value]);
-  }
-  async function* whole(): Bytes {
-    yield head;
-    yield* { [Symbol.asyncIterator]: () => iterator };
-  }
-  return [head, whole()];
-}
+import { type Bytes, peek } from '../streams/peek.js';
 
 async function unpacked(source: Bytes): Promise<Bytes> {
   const [head, whole] = await peek(source, 4);
