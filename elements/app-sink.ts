@@ -29,6 +29,8 @@ export const appSink = defineElement({
       release?.();
       release = full ? context.clock.hold() : undefined;
       context.backpressure(full);
+      if (full && !outlet.stream)
+        context.warn('no-reader', 'it is waiting for a call of pipeline.readable()');
     };
 
     outlet.onRead = checkPressure;
@@ -39,7 +41,9 @@ export const appSink = defineElement({
       checkPressure();
     });
     context.state(() => ({ queued: outlet.queued }));
-    context.onDrain(() => release?.());
-    context.onClose(() => outlet.end());
+    context.onDrain(() => {
+      release?.();
+      outlet.end();
+    });
   },
 });

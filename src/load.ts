@@ -20,7 +20,7 @@ import { packageRoot } from './package-root.js';
 export type PipelineSource = Description | PipelineBuilder | string | URL | { readonly launch: string };
 
 export interface LoadOptions {
-  /** Values by `param` or by `element.option`, as with `--set`. */
+  /** Values by `param` or by `element.option`. They are taken as they are: `${…}` in them is plain text. */
   readonly set?: Readonly<Record<string, unknown>>;
   /** Further element types. */
   readonly elements?: readonly Definition[];
@@ -32,6 +32,7 @@ interface InternalOptions {
   readonly outer?: OuterElements;
   readonly modules?: readonly string[];
   readonly allowMissingParams?: boolean;
+  readonly expandSet?: boolean;
 }
 
 const APP_ELEMENTS: OuterElements = {
@@ -77,7 +78,13 @@ export async function loadPlan(
   source: PipelineSource,
   options: LoadOptions & InternalOptions,
 ): Promise<Plan> {
-  const { set = {}, env: environment = process.env, outer = APP_ELEMENTS, allowMissingParams } = options;
+  const {
+    set = {},
+    env: environment = process.env,
+    outer = APP_ELEMENTS,
+    allowMissingParams,
+    expandSet,
+  } = options;
   const problems = new Problems();
   const catalog = await openCatalog(problems, options.modules);
   const built = source instanceof PipelineBuilder ? source.definitions : [];
@@ -85,7 +92,7 @@ export async function loadPlan(
     catalog.add(definition, 'the application', { file: 'elements' });
   return compile(
     await findSource(source, catalog, problems),
-    { catalog, outer, set, environment, allowMissingParams },
+    { catalog, outer, set, environment, allowMissingParams, expandSet },
     problems,
   );
 }

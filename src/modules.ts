@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { messageOf } from './core/errors.js';
 
 /**
  * Loads a description's module: JavaScript, TypeScript or a package, relative to the description.
@@ -15,9 +16,10 @@ export async function loadModule(specifier: string, folder: string): Promise<obj
     import('jiti'),
     import('./provided-modules.js'),
   ]);
-  const jiti = createJiti(join(folder, 'description.json'), {
-    virtualModules: providedModules,
-    fsCache: false,
+  const importer = join(folder, 'description.json');
+  const jiti = createJiti(importer, { virtualModules: providedModules, fsCache: false });
+  return jiti.import<object>(isFile ? resolve(folder, specifier) : specifier).catch((error: unknown) => {
+    // Node's message goes on to name the made-up file above.
+    throw new Error(messageOf(error).replace(`\nRequire stack:\n- ${importer}`, ` from ${folder}`));
   });
-  return jiti.import<object>(isFile ? resolve(folder, specifier) : specifier);
 }

@@ -90,10 +90,10 @@ export class PlannedPipeline implements Pipeline {
     this.lifecycle = new Lifecycle(plan, options, drivenClock);
     this.name = plan.name;
     this.clock = this.lifecycle.clock;
-    this.events = this.lifecycle.events.asObservable();
+    this.events = this.lifecycle.events.observable;
     this.finished = this.lifecycle.finished;
     this.nodes = this.lifecycle.nodes;
-    this.ends = new StreamEnds(plan, this.lifecycle.shared, this.finished);
+    this.ends = new StreamEnds(plan, this.lifecycle.shared, this);
     this.redact = redactor([...plan.secrets, ...plan.environmentValues]);
   }
 
@@ -102,7 +102,12 @@ export class PlannedPipeline implements Pipeline {
   }
 
   get failure(): Error | undefined {
-    return this.lifecycle.failure;
+    return this.lifecycle.supervisor.failure;
+  }
+
+  /** Ends the run in good order after an exception that reached the process. */
+  fail(cause: unknown): void {
+    this.lifecycle.supervisor.onUncaught(cause);
   }
 
   start(): Promise<void> {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Catalog } from './core/description/catalog.js';
 import { entrySchema, outlineSchema } from './core/description/shape.js';
-import { RESERVED_KEYS } from './core/element.js';
+import { RESERVED_KEYS } from './core/description.js';
 import { type JsonSchema, optionsSchemaOf, type TypeReference } from './core/reference.js';
 import { referencesIn } from './references.js';
 

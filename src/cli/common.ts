@@ -10,6 +10,7 @@ export interface DescriptionFlags {
 
 export function loadOptions({ set = [], module }: DescriptionFlags): {
   set: Record<string, string>;
+  expandSet: true;
   modules?: readonly string[];
 } {
   const entries = set.map((text) => {
@@ -17,7 +18,7 @@ export function loadOptions({ set = [], module }: DescriptionFlags): {
     if (equals < 1) throw new InputError('--set takes param=value or element.option=value');
     return [text.slice(0, equals), text.slice(equals + 1)];
   });
-  return { set: Object.fromEntries(entries), modules: module };
+  return { set: Object.fromEntries(entries), expandSet: true, modules: module };
 }
 
 /** The status for an error that ended a command. An element that met a bad input file counts as bad input. */

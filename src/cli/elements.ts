@@ -5,6 +5,7 @@ import { unknownName } from '../core/suggest.js';
 import { openCatalog } from '../load.js';
 import { defaultText, referencesIn } from '../references.js';
 import { EXIT } from './common.js';
+import { keepConsoleOffStdout, print } from './stdout.js';
 import { renderTable } from './table.js';
 import { jsonLine, printable } from './text.js';
 
@@ -62,6 +63,7 @@ function details({ name, kind, description, pads, options, events, commands }: T
 }
 
 export async function elements(name: string | undefined, flags: ElementsFlags): Promise<number> {
+  keepConsoleOffStdout();
   const problems = new Problems();
   const types = await referencesIn(await openCatalog(problems, flags.module));
   problems.throwIfAny();
@@ -74,7 +76,7 @@ export async function elements(name: string | undefined, flags: ElementsFlags): 
         types.map((each) => each.name),
       ),
     );
-  if (flags.json) console.log(jsonLine(type ?? types));
-  else console.log((type ? details(type) : listing(types)).join('\n\n'));
+  if (flags.json) print(jsonLine(type ?? types));
+  else print((type ? details(type) : listing(types)).join('\n\n'));
   return EXIT.done;
 }

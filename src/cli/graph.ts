@@ -1,6 +1,7 @@
 import { type Graph, type GraphElement, type GraphLink, graphOf } from '../core/graph.js';
 import { loadPlan } from '../load.js';
 import { type DescriptionFlags, EXIT, loadOptions } from './common.js';
+import { keepConsoleOffStdout, print } from './stdout.js';
 import { printable } from './text.js';
 
 /** How one drawing language writes each piece. Nodes get made-up names, so that users' text is only ever a label. */
@@ -91,7 +92,8 @@ export function drawGraph(graph: Graph, format: GraphFlags['format']): string {
 }
 
 export async function graph(file: string, flags: GraphFlags): Promise<number> {
+  keepConsoleOffStdout();
   const plan = await loadPlan(file, { ...loadOptions(flags), allowMissingParams: true });
-  console.log(drawGraph(graphOf(plan), flags.format));
+  print(drawGraph(graphOf(plan), flags.format));
   return EXIT.done;
 }

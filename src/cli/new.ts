@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Problems } from '../core/description/problems.js';
-import { TYPE_NAME } from '../core/element.js';
+import { TYPE_NAME } from '../core/declaration-checks.js';
 import { InputError } from '../core/errors.js';
 import { openCatalog } from '../load.js';
 import { packageRoot } from '../package-root.js';

@@ -1,4 +1,5 @@
 import { InputError } from '../core/errors.js';
+import { CORE_EVENT_TYPES, PIPELINE_ID } from '../core/events.js';
 import type { Plan } from '../core/plan.js';
 import { unknownName } from '../core/suggest.js';
 import { duration } from '../core/units.js';
@@ -9,18 +10,11 @@ import { type DescriptionFlags, EXIT, loadOptions } from './common.js';
 import { serveInspector, type ServerFlags } from './inspector-flags.js';
 import { Output } from './output.js';
 import { eventLine, jsonReporter, liveReporter, plainReporter, type Reporter } from './reporters.js';
+import { keepConsoleOffStdout } from './stdout.js';
 import { jsonLine } from './text.js';
 
 /** npm passes on the terminal's Ctrl-C, so one keypress can arrive twice. */
 const SAME_KEYPRESS_MS = 500;
-const CORE_EVENTS = [
-  'pipeline.ready',
-  'pipeline.stopped',
-  'element.failed',
-  'element.restarted',
-  'option.changed',
-  'warning',
-];
 
 export interface RunFlags extends DescriptionFlags, ServerFlags {
   readonly json?: boolean;
@@ -45,7 +39,7 @@ function readSeed(text: string | undefined): number | undefined {
 /** A misspelt type would wait for ever. */
 function checkEventTypes(types: readonly string[], plan: Plan): void {
   const known = new Set([
-    ...CORE_EVENTS,
+    ...CORE_EVENT_TYPES,
     ...plan.elements.flatMap(({ definition }) => Object.keys(definition.events)),
   ]);
   const wrong = types.find((type) => !known.has(type));
@@ -63,13 +57,26 @@ function handleSignals(pipeline: Pipeline): void {
   process.on('SIGUSR2', () => pipeline.resetBreakers());
 }
 
+/** An element's own timers and promises are out of the pipeline's sight. */
+function handleUncaught(pipeline: PlannedPipeline): void {
+  const fail = (error: unknown): void => pipeline.fail(error);
+  process.on('uncaughtException', fail).on('unhandledRejection', fail);
+}
+
+/** There is no application here to read an `app-sink`, which would hold the pipeline up once it is full. */
+function discardAppSinks(pipeline: Pipeline, plan: Plan): void {
+  for (const { id, definition, options } of plan.elements) {
+    if (definition.name === 'app-sink' && !options.optional) pipeline.readable(id).resume();
+  }
+}
+
 function openOutput(pipeline: Pipeline, json: boolean): Output {
   const notice = (count: number): string => {
     const message = `${count} lines were skipped because standard output was not being read`;
     const time = pipeline.clock.now() / 1000;
     const event = {
       time,
-      element: 'pipeline',
+      element: PIPELINE_ID,
       type: 'warning',
       level: 'warning',
       code: 'output-skipped',
@@ -92,6 +99,7 @@ function chooseReporter(pipeline: Pipeline, output: Output, json: boolean): Repo
 export async function run(source: PipelineSource, flags: RunFlags): Promise<number> {
   const { json = false, exitOn = [], virtualTime } = flags;
   const options = { virtualTime, seed: readSeed(flags.seed), durationMs: readDuration(flags.duration) };
+  if (json) keepConsoleOffStdout();
   const plan = await loadPlan(source, loadOptions(flags));
   checkEventTypes(exitOn, plan);
   const pipeline = new PlannedPipeline(plan, options);
@@ -105,13 +113,15 @@ export async function run(source: PipelineSource, flags: RunFlags): Promise<numb
     void pipeline.stop();
   });
   handleSignals(pipeline);
+  handleUncaught(pipeline);
+  discardAppSinks(pipeline, plan);
   // A pipeline that only waits for an application's writes has nothing else to keep the process alive.
   const keepAlive = setInterval(() => undefined, 2 ** 30);
   let inspector: Inspector | undefined;
   try {
     inspector = await serveInspector(pipeline, flags, reporter.event);
     // A signal may have come meanwhile.
-    if (pipeline.status === 'created') await pipeline.run();
+    await (pipeline.status === 'created' ? pipeline.run() : pipeline.finished);
     return status;
   } finally {
     await inspector?.close();

@@ -3,12 +3,14 @@ import { checkShape } from '../core/description/shape.js';
 import { findSource, openCatalog } from '../load.js';
 import { descriptionSchema } from '../schema.js';
 import { EXIT } from './common.js';
+import { keepConsoleOffStdout, print } from './stdout.js';
 
 /** Prints the schema, with the elements of the given modules and of those that the given descriptions load. */
 export async function schema(
   files: readonly string[],
   flags: { module?: readonly string[] },
 ): Promise<number> {
+  keepConsoleOffStdout();
   const problems = new Problems();
   const catalog = await openCatalog(problems, flags.module);
   for (const file of files) {
@@ -17,6 +19,6 @@ export async function schema(
     if (source && description) await catalog.addModulesOf(source, description);
   }
   problems.throwIfAny();
-  console.log(JSON.stringify(await descriptionSchema(catalog), null, 2));
+  print(JSON.stringify(await descriptionSchema(catalog), null, 2));
   return EXIT.done;
 }

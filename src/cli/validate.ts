@@ -2,6 +2,7 @@ import { DescriptionError } from '../core/errors.js';
 import { loadPlan } from '../load.js';
 import { type DescriptionFlags, EXIT, loadOptions } from './common.js';
 import { printError } from './errors.js';
+import { keepConsoleOffStdout, print } from './stdout.js';
 import { jsonLine, printable } from './text.js';
 
 export interface ValidateFlags extends DescriptionFlags {
@@ -9,7 +10,12 @@ export interface ValidateFlags extends DescriptionFlags {
   readonly allowMissingParams?: boolean;
 }
 
+function counted({ length }: readonly unknown[], noun: string): string {
+  return `${length} ${noun}${length === 1 ? '' : 's'}`;
+}
+
 export async function validate(files: readonly string[], flags: ValidateFlags): Promise<number> {
+  keepConsoleOffStdout();
   let status: number = EXIT.done;
   for (const file of files) {
     try {
@@ -17,12 +23,12 @@ export async function validate(files: readonly string[], flags: ValidateFlags): 
         ...loadOptions(flags),
         allowMissingParams: flags.allowMissingParams,
       });
-      const summary = `${file}: valid (${elements.length} elements, ${links.length} links)`;
-      console.log(flags.json ? jsonLine({ file, valid: true, problems: [] }) : printable(summary));
+      const summary = `${file}: valid (${counted(elements, 'element')}, ${counted(links, 'link')})`;
+      print(flags.json ? jsonLine({ file, valid: true, problems: [] }) : printable(summary));
     } catch (error) {
       if (!(error instanceof DescriptionError)) throw error;
       status = EXIT.usage;
-      if (flags.json) console.log(jsonLine({ file, valid: false, problems: error.problems }));
+      if (flags.json) print(jsonLine({ file, valid: false, problems: error.problems }));
       else printError(error);
     }
   }

@@ -18,6 +18,9 @@ export interface ElementDescription {
   readonly [option: string]: unknown;
 }
 
+/** The keys of an entry that are not options. */
+export const RESERVED_KEYS: readonly string[] = ['type', 'if', 'unless', 'onError'];
+
 /** A pipeline, or a bin to use in one. See docs/descriptions.md. */
 export interface Description {
   readonly version?: 1;

@@ -1,6 +1,7 @@
 import type { Observable } from 'rxjs';
 import type { z } from 'zod';
 import type { ElementContext } from './context.js';
+import { checkElement, checkType } from './declaration-checks.js';
 import type { Description } from './description.js';
 import type { EventDeclaration } from './events.js';
 import type { ItemOf, Pads } from './pad.js';
@@ -75,28 +76,6 @@ export interface BinDefinition extends BinDeclaration {
 /** What a description's `type` can name, besides another description. */
 export type Definition = ElementDefinition | BinDefinition;
 
-export const TYPE_NAME = /^[a-z][a-z0-9]*(-[a-z0-9]+)*$/;
-
-function checkName(name: string): void {
-  if (!TYPE_NAME.test(name)) {
-    throw new TypeError(
-      `An element type is lower case with hyphens, like "drop-every"; got ${JSON.stringify(name)}`,
-    );
-  }
-}
-
-/** Keys that a description's element entry uses for itself. */
-export const RESERVED_KEYS: readonly string[] = ['type', 'if', 'unless', 'onError'];
-
-function checkOptions({ name, options }: OptionsDeclaration<z.ZodObject>): void {
-  if (options === undefined) return;
-  if (typeof options.shape !== 'object')
-    throw new TypeError(`The options of "${name}" must be a z.object({...})`);
-  const reserved = RESERVED_KEYS.find((key) => key in options.shape);
-  if (reserved)
-    throw new TypeError(`"${name}" cannot have an option "${reserved}": descriptions use that key`);
-}
-
 /** Declares an element. Its types, checks, schema and reference page all come from this. */
 export function defineElement<
   Inputs extends Pads = None,
@@ -107,8 +86,7 @@ export function defineElement<
 >(
   declaration: ElementDeclaration<Inputs, Outputs, Schema, EventType, CommandName>,
 ): ElementDefinition<NoInfer<Inputs>, NoInfer<Outputs>, NoInfer<Schema>> {
-  checkName(declaration.name);
-  checkOptions(declaration);
+  checkElement(declaration);
   const events = Object.entries<string | EventDeclaration>(declaration.events ?? {}).map(([type, event]) => [
     type,
     typeof event === 'string' ? { level: 'info', description: event } : { level: 'info', ...event },
@@ -129,8 +107,7 @@ export function defineElement<
 export function defineBin<Schema extends z.ZodObject = z.ZodObject<None>>(
   declaration: BinDeclaration<Schema>,
 ): BinDefinition {
-  checkName(declaration.name);
-  checkOptions(declaration);
+  checkType(declaration, 'describe');
   return { ...declaration, kind: 'bin' } as BinDefinition;
 }
 

@@ -1,3 +1,16 @@
+/** Stands for an element's id in the events of the pipeline itself. */
+export const PIPELINE_ID = 'pipeline';
+
+/** The types that any pipeline can emit, besides those its elements declare. */
+export const CORE_EVENT_TYPES: readonly string[] = [
+  'pipeline.ready',
+  'pipeline.stopped',
+  'element.failed',
+  'element.restarted',
+  'option.changed',
+  'warning',
+];
+
 /** `data` marks a steady series of figures, which logs for people leave out. */
 export type EventLevel = 'data' | 'info' | 'warning' | 'error';
 

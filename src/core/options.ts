@@ -8,15 +8,23 @@ function fromJson(text: string): unknown {
   }
 }
 
+/** What a word such as `yes`, `Off` or `0` says, if it is one of those. */
+export function booleanOf(text: string): boolean | undefined {
+  if (/^(true|yes|on|1)$/i.test(text.trim())) return true;
+  return /^(false|no|off|0)$/i.test(text.trim()) ? false : undefined;
+}
+
 /**
  * Command lines and the environment hold only text. Where an option refuses the text, this gives what
- * it spells instead: a JSON value (`true`, `5`), or a list with commas.
+ * it spells instead: a JSON value (`true`, `5`), a yes or no, or a list with commas.
  */
 export function coerce(schema: z.ZodType, value: unknown): unknown {
   if (typeof value !== 'string' || schema.safeParse(value).success) return value;
   const json = fromJson(value);
   const items = value.split(',').map((item) => item.trim());
-  const reading = [json, items, items.map(fromJson)].find((each) => schema.safeParse(each).success);
+  const reading = [json, booleanOf(value) ?? json, items, items.map(fromJson)].find(
+    (each) => schema.safeParse(each).success,
+  );
   // Failing all, the JSON reading gets the better message: "too big" rather than "not a number".
   return reading ?? (json === null ? value : json);
 }

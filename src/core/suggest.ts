@@ -5,7 +5,8 @@ const MOST_LISTED = 12;
 /** "Did you mean …?" for a near miss, or else the choices, when they are few enough to read. */
 export function suggest(wrong: string, choices: Iterable<string>, plural: string): string | undefined {
   const names = [...choices];
-  const plain = (name: string): string => name.slice(0, 100).toLowerCase().replace(/[-_ ]/g, '');
+  const plain = (name: string): string =>
+    name.slice(0, 100).normalize('NFKC').toLowerCase().replace(/[-_ ]/g, '');
   const target = plain(wrong);
   const [best] = names
     .map((name) => ({ name, edits: distance(target, plain(name)) }))

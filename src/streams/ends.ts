@@ -11,60 +11,76 @@ const SIDES = {
   output: { type: 'app-sink', usualName: 'out' },
 } as const;
 
+type Side = keyof typeof SIDES;
+
+function endsOf(plan: Plan, side: Side): Map<string, string> {
+  const prefix = outerPadId(side, '');
+  const ends = plan.elements.filter(({ definition }) => definition.name === SIDES[side].type);
+  return new Map(ends.map(({ id }) => [id.startsWith(prefix) ? id.slice(prefix.length) : id, id]));
+}
+
+export interface Outcome {
+  /** Set as soon as an element has failed. */
+  readonly failure: Error | undefined;
+  readonly finished: Promise<void>;
+}
+
 /** Hands an application the streams of a pipeline's outer pads and app elements. */
 export class StreamEnds {
-  private readonly opened = new Set<Readable>();
+  /** Element ids, by the names that the application uses. */
+  private readonly ids: Readonly<Record<Side, ReadonlyMap<string, string>>>;
 
   constructor(
-    private readonly plan: Plan,
+    plan: Plan,
     private readonly shared: ElementContext['shared'],
-    finished: Promise<void>,
+    private readonly outcome: Outcome,
   ) {
-    finished.then(
-      // A writer that is still going must learn that nobody listens.
-      () => this.inlets().forEach(({ stream }) => stream.writableEnded || stream.destroy()),
-      (error: Error) => this.opened.forEach((stream) => stream.destroy(error)),
-    );
+    this.ids = { input: endsOf(plan, 'input'), output: endsOf(plan, 'output') };
+    for (const id of this.ids.output.values())
+      Outlet.of(shared, id).hasFailed = () => outcome.failure !== undefined;
   }
 
   writable(name: string | undefined): Writable {
-    const inlet = Inlet.of(this.shared, this.find('input', name));
-    if (!inlet.claimed.value) {
-      inlet.claimed.next(true);
-      inlet.stream.once('close', () => this.endUnusedInputs());
-    }
-    this.opened.add(inlet.stream);
-    return inlet.stream;
+    const { stream, claimed } = Inlet.of(this.shared, this.find('input', name));
+    if (claimed.value) return stream;
+    claimed.next(true);
+    stream.once('close', () => this.endUnusedInputs());
+    // A writer that is still going must learn that nobody listens.
+    this.follow(stream, () => stream.writableEnded || stream.destroy());
+    return stream;
   }
 
   readable(name: string | undefined, bytes: boolean): Readable {
-    const stream = Outlet.of(this.shared, this.find('output', name)).open(bytes);
-    this.opened.add(stream);
+    const outlet = Outlet.of(this.shared, this.find('output', name));
+    if (outlet.stream) return outlet.stream;
+    const stream = outlet.open(bytes);
+    this.follow(stream, () => outlet.end());
     return stream;
+  }
+
+  /** Passes the pipeline's end on to a stream. */
+  private follow(stream: Readable, onStopped: () => void): void {
+    // `finished` tells of the failure too, so a stream that nobody watches must not throw it at the process.
+    this.outcome.finished.then(onStopped, (error: Error) =>
+      stream.on('error', () => undefined).destroy(error),
+    );
   }
 
   /** Outer inputs that nobody asked for must not keep the pipeline open once the others have ended. */
   private endUnusedInputs(): void {
     if (this.inlets().some(({ claimed, stream }) => claimed.value && !stream.closed)) return;
-    for (const [name, id] of this.ids('input')) {
+    for (const [name, id] of this.ids.input) {
       const { claimed, stream } = Inlet.of(this.shared, id);
       if (name !== id && !claimed.value && stream.writable) stream.end();
     }
   }
 
   private inlets(): Inlet[] {
-    return [...this.ids('input').values()].map((id) => Inlet.of(this.shared, id));
+    return [...this.ids.input.values()].map((id) => Inlet.of(this.shared, id));
   }
 
-  /** Element ids, by the names that the application uses. */
-  private ids(side: keyof typeof SIDES): Map<string, string> {
-    const prefix = outerPadId(side, '');
-    const ends = this.plan.elements.filter(({ definition }) => definition.name === SIDES[side].type);
-    return new Map(ends.map(({ id }) => [id.startsWith(prefix) ? id.slice(prefix.length) : id, id]));
-  }
-
-  private find(side: keyof typeof SIDES, name: string | undefined): string {
-    const ids = this.ids(side);
+  private find(side: Side, name: string | undefined): string {
+    const ids = this.ids[side];
     const wanted = name ?? (ids.size === 1 ? [...ids.keys()][0] : SIDES[side].usualName);
     const id = ids.get(wanted);
     if (id === undefined) throw new InputError(unknownName(side, wanted, ids.keys()));

@@ -10,6 +10,8 @@ function bytesOf(item: unknown): unknown {
 export class Outlet {
   /** Called when the reader has taken items, or has gone. */
   onRead: () => void = () => undefined;
+  /** What drains from a failed pipeline must not look like a complete stream. */
+  hasFailed: () => boolean = () => false;
   stream: Readable | undefined;
   private readonly queue: unknown[] = [];
   private convert = (item: unknown): unknown => item;
@@ -57,6 +59,6 @@ export class Outlet {
       // Pushing can make the stream ask for more at once, so its answer must not undo that.
       if (this.stream.push(this.convert(this.queue.shift()))) this.wanted = true;
     }
-    if (this.ended && this.queue.length === 0) this.stream?.push(null);
+    if (this.ended && this.queue.length === 0 && !this.hasFailed()) this.stream?.push(null);
   }
 }

@@ -1,3 +1,4 @@
+import { watchIfAsync } from '../async-callback.js';
 import { BaseClock, type RootClock } from './base.js';
 import type { Timer } from './clock.js';
 import type { TimerOwner } from './timer-queue.js';
@@ -14,6 +15,8 @@ export class ScopedClock extends BaseClock {
   constructor(
     readonly root: RootClock,
     private readonly owner: TimerOwner = { enter: (callback) => callback() },
+    /** Is given the promise of each `async` callback. */
+    private readonly watch: (work: Promise<unknown>) => void = () => undefined,
   ) {
     super();
     this.isVirtual = root.isVirtual;
@@ -25,7 +28,11 @@ export class ScopedClock extends BaseClock {
   }
 
   at(timeMs: number, callback: () => void): Timer {
-    return this.closed ? NEVER : this.root.at(timeMs, callback, this.owner);
+    return this.closed ? NEVER : this.root.at(timeMs, watchIfAsync(callback, this.watch), this.owner);
+  }
+
+  override every(periodMs: number, callback: () => void): Timer {
+    return super.every(periodMs, watchIfAsync(callback, this.watch));
   }
 
   hold(): () => void {

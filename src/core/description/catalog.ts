@@ -3,6 +3,7 @@ import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import type { Description } from '../description.js';
 import { type Definition, isDefinition } from '../element.js';
 import { type Location, messageOf } from '../errors.js';
+import { suggest } from '../suggest.js';
 import { readTextFile } from '../text-file.js';
 import { jsonSource } from './json.js';
 import { MAX_DESCRIPTION_BYTES } from './limits.js';
@@ -25,6 +26,8 @@ export function looksLikePath(type: string): boolean {
 export class Catalog {
   readonly definitions = new Map<string, Definition>();
   readonly shipped: readonly string[];
+  /** A module did not load, so a type that is unknown may be one of its own. */
+  private isIncomplete = false;
   private readonly origins = new Map<string, string>();
   private readonly sources = new Map<string, Source | undefined>();
 
@@ -56,19 +59,16 @@ export class Catalog {
     this.origins.set(name, origin);
   }
 
-  /** Adds the elements that a module exports. It says whether the module loaded. */
-  async addModule(specifier: string, folder: string, where: Location): Promise<boolean> {
+  /** Adds the elements that a module exports. */
+  async addModule(specifier: string, folder: string, where: Location): Promise<void> {
     let exported: unknown[];
     try {
       exported = Object.values(await this.contents.loadModule(specifier, folder));
     } catch (error) {
-      this.problems.add(
-        where,
-        `the module ${specifier} did not load: ${messageOf(error)
-          .trim()
-          .replace(/\s*\n\s*/g, ' ')}`,
-      );
-      return false;
+      const reason = messageOf(error).replace(/\s+/g, ' ').trim();
+      this.problems.add(where, `the module ${specifier} did not load: ${reason}`);
+      this.isIncomplete = true;
+      return;
     }
     // CommonJS exports and default exports come wrapped in one more object or list.
     const nested = exported.flatMap((each) => (each instanceof Object ? Object.values(each) : []));
@@ -81,18 +81,19 @@ export class Catalog {
       );
     }
     for (const definition of definitions) this.add(definition, specifier, where);
-    return true;
   }
 
-  /** Says whether all of them loaded. */
-  async addModulesOf(source: Source, { modules = [] }: Description): Promise<boolean> {
-    let allLoaded = true;
+  async addModulesOf(source: Source, { modules = [] }: Description): Promise<void> {
     for (const [index, specifier] of modules.entries()) {
-      if (specifier === '') continue;
-      if (!(await this.addModule(specifier, source.folder, source.locate(['modules', index]))))
-        allLoaded = false;
+      if (specifier !== '') await this.addModule(specifier, source.folder, source.locate(['modules', index]));
     }
-    return allLoaded;
+  }
+
+  checkType(type: string, where: Location): void {
+    if (this.isIncomplete || this.definitions.has(type) || this.shipped.includes(type) || looksLikePath(type))
+      return;
+    const suggestion = suggest(type, this.names, 'types') ?? 'Run "rtpipe elements" to list the types.';
+    this.problems.add(where, `unknown element type "${type}"`, suggestion);
   }
 
   shippedPath(name: string): string | undefined {

@@ -1,20 +1,19 @@
 import { basename } from 'node:path';
+import type { Description } from '../description.js';
 import type { ElementDefinition } from '../element.js';
 import { outerPadId, type Plan } from '../plan.js';
 import type { Catalog } from './catalog.js';
-import { Expansion, type Use } from './expand.js';
-import {
-  checkFormats,
-  checkRequiredPads,
-  flatten,
-  portsBefore,
-  resolveFormats,
-  sortElements,
-} from './links.js';
-import type { Part, Side } from './ports.js';
+import { Expansion } from './expand.js';
+import { resolveFormats } from './formats.js';
+import { flatten } from './links.js';
+import { sortElements } from './order.js';
+import { checkFormats, checkRequiredPads } from './pad-checks.js';
+import type { Ports, Side } from './ports.js';
 import type { Problems } from './problems.js';
+import type { Pending, Settings } from './settings.js';
 import { checkShape } from './shape.js';
 import type { Source } from './source.js';
+import type { Use } from './use.js';
 import { type Given, Values } from './values.js';
 
 /** The element that stands behind each of the pipeline's own outer pads, and its options. */
@@ -27,23 +26,43 @@ export interface CompileOptions {
   readonly outer: OuterElements;
   /** By `param` or `element.option`. */
   readonly set: Readonly<Record<string, unknown>>;
+  /** Fills in `${env:NAME}` in those values. An application's may be its users' text, and stay as they are. */
+  readonly expandSet?: boolean;
   readonly environment: Readonly<Record<string, string | undefined>>;
   /** Checks all but what depends on required params that are not set. */
   readonly allowMissingParams?: boolean;
 }
 
-function attachOuterElements(
-  expansion: Expansion,
-  part: Exclude<Part, 'void'>,
-  top: Use,
-  outer: OuterElements,
-): void {
+/** The pipeline itself, with the params and options that were set from outside. */
+function topUse(
+  source: Source,
+  description: Description,
+  options: CompileOptions,
+  values: Values,
+  all: Settings,
+): Use {
+  const where = source.locate([]);
+  const given = new Map<string, Given>();
+  const settings: Pending[] = [];
+  for (const name of Object.keys((options.allowMissingParams && description.params) || {}))
+    given.set(name, { value: undefined, where, folder: '', reportMissing: () => undefined });
+  for (const [key, value] of Object.entries(options.set)) {
+    const written = { value: value ?? undefined, where: { file: `--set ${key}` }, folder: process.cwd() };
+    const filled = options.expandSet ? values.substitute(written, new Map()) : written;
+    const isParam = !key.includes('.') || Object.hasOwn(description.params ?? {}, key);
+    if (isParam) given.set(key, filled);
+    else settings.push(all.add(key, filled));
+  }
+  return { id: undefined, bin: undefined, where, given, settings, within: [], onError: 'stop' };
+}
+
+function attachOuterElements(expansion: Expansion, ports: Ports, top: Use, outer: OuterElements): void {
   for (const side of ['input', 'output'] as const) {
     const { definition, options } = outer[side];
     const given = new Map(
       Object.entries(options).map(([name, value]) => [name, { value, where: top.where, folder: '' }]),
     );
-    for (const [name, port] of part[side]) {
+    for (const [name, port] of ports[side]) {
       const end = expansion.addElement(definition, { ...top, id: outerPadId(side, name), given });
       if (side === 'input') end.output.get('out')?.link(port, top.where);
       else for (const input of end.input.values()) port.link(input, top.where);
@@ -52,9 +71,9 @@ function attachOuterElements(
 }
 
 function binOutputsOf({ bins }: Expansion): Map<string, string[]> {
-  const ports = [...bins.values()].flatMap((part) => (part === 'void' ? [] : [...part.output.values()]));
+  const ports = [...bins.values()].flatMap(({ output }) => [...output.values()]);
   return new Map(
-    ports.map((port) => [port.label, portsBefore(port).flatMap(({ pad, label }) => (pad ? [label] : []))]),
+    ports.map((port) => [port.label, port.before().flatMap(({ pad, label }) => (pad ? [label] : []))]),
   );
 }
 
@@ -68,32 +87,18 @@ export async function compile(
   if (!source || !description) return problems.giveUp();
   const values = new Values(options.environment, problems);
   const expansion = new Expansion(options.catalog, values, problems);
-  const where = source.locate([]);
   if (Object.keys(description.elements).length === 0)
     problems.add(source.locate(['elements']), 'there are no elements');
-
-  const set = Object.entries(options.set).map(([key, value]): [string, Given] => [
-    key,
-    values.substitute({ value, where: { file: `--set ${key}` }, folder: process.cwd() }, new Map()),
-  ]);
-  const given = new Map(set.filter(([key]) => !key.includes('.')));
-  for (const name of Object.keys(options.allowMissingParams ? (description.params ?? {}) : {})) {
-    if (!given.has(name))
-      given.set(name, { value: undefined, where, folder: '', reportMissing: () => undefined });
-  }
-  const settings = set
-    .filter(([key]) => key.includes('.'))
-    .map(([key, value]) => expansion.settings.add(key, value));
-  const top: Use = { id: undefined, bin: undefined, where, given, settings, within: [], onError: 'stop' };
+  const top = topUse(source, description, options, values, expansion.settings);
   attachOuterElements(
     expansion,
     await expansion.addDescription(source, description, top),
     top,
     options.outer,
   );
-  expansion.settings.reportUnused([...expansion.ids], problems);
+  expansion.settings.reportUnused([...expansion.ids.all], problems);
 
-  const links = flatten(expansion.elements, problems);
+  const links = flatten(expansion.elements.values(), problems);
   const elements = sortElements([...expansion.elements.keys()], links);
   resolveFormats(elements, links);
   checkFormats(links, [...options.catalog.definitions.values()], problems);
@@ -106,7 +111,7 @@ export async function compile(
     bins: [...expansion.bins.keys()],
     links,
     binOutputs: binOutputsOf(expansion),
-    secrets: values.secrets,
+    secrets: problems.secrets,
     environmentValues: values.environmentValues,
   };
 }

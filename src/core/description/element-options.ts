@@ -1,12 +1,14 @@
 import { resolve } from 'node:path';
 import { z } from 'zod';
 import type { Definition } from '../element.js';
-import type { Location } from '../errors.js';
 import { coerce, issueText, kindOf, quote } from '../options.js';
 import { HIDDEN } from '../redact.js';
 import { suggest } from '../suggest.js';
 import type { Problems } from './problems.js';
+import type { NamedUse } from './use.js';
 import type { Given, Params } from './values.js';
+
+const NO_OPTIONS = z.object({});
 
 export interface CheckedOptions {
   /** Undefined if any is wrong. */
@@ -19,45 +21,52 @@ function prepare(schema: z.ZodType, { value, folder }: Given): unknown {
   return isPath ? resolve(folder, value) : coerce(schema, value);
 }
 
-/** Parses the options given to the element `id`, whose entry stands at `where`. */
-export function checkOptions(
-  { id, where, definition }: { id: string; where: Location; definition: Definition },
-  given: Params,
+function shapeOf({ options }: Definition): Record<string, z.ZodType> {
+  return options?.shape ?? {};
+}
+
+export function checkOptionNames(definition: Definition, given: Params, problems: Problems): void {
+  const known = Object.keys(shapeOf(definition));
+  for (const [name, { where, whereNamed = where }] of given) {
+    if (!known.includes(name))
+      problems.add(whereNamed, `${definition.name} has no option "${name}"`, suggest(name, known, 'options'));
+  }
+}
+
+function report(
+  issue: z.core.$ZodIssue,
+  definition: Definition,
+  { id, where, given }: NamedUse,
   problems: Problems,
-): CheckedOptions {
-  const schema = definition.options ?? z.object({});
-  const shape = schema.shape as Record<string, z.ZodType>;
+): void {
+  const name = String(issue.path[0] ?? '');
+  const option = given.get(name);
+  if (option?.broken) return;
+  if (option?.value !== undefined) {
+    const shown = option.hidden || issue.path.length > 1 ? '' : ` is ${quote(option.value)}`;
+    problems.add(option.where, `${id}.${issue.path.join('.')}${shown}: ${issueText(issue)}`);
+  } else if (option?.reportMissing) {
+    option.reportMissing();
+  } else if (Object.hasOwn(shapeOf(definition), name) && issue.code !== 'custom') {
+    const meaning = shapeOf(definition)[name].description;
+    problems.add(where, `"${id}" needs the option "${name}"`, meaning && `${meaning.replace(/\.$/, '')}.`);
+  } else {
+    problems.add(where, `"${id}": ${issueText(issue)}`);
+  }
+}
+
+/** Parses the options given to an element or a computed bin. */
+export function checkOptions(definition: Definition, use: NamedUse, problems: Problems): CheckedOptions {
+  checkOptionNames(definition, use.given, problems);
   const input: Record<string, unknown> = {};
   const shownOptions: Record<string, unknown> = {};
-  for (const [name, option] of given) {
-    if (!Object.hasOwn(shape, name)) {
-      const message = `${definition.name} has no option "${name}"`;
-      problems.add(option.whereNamed ?? option.where, message, suggest(name, Object.keys(shape), 'options'));
-    } else if (option.value !== undefined) {
-      input[name] = prepare(shape[name], option);
-      shownOptions[name] = option.hidden ? HIDDEN : option.value;
-    }
+  for (const [name, schema] of Object.entries(shapeOf(definition))) {
+    const option = use.given.get(name);
+    if (option?.value === undefined) continue;
+    input[name] = prepare(schema, option);
+    shownOptions[name] = option.hidden ? HIDDEN : option.value;
   }
-
-  const result = schema.safeParse(input);
-  for (const issue of result.error?.issues ?? []) {
-    const name = String(issue.path[0] ?? '');
-    const option = given.get(name);
-    if (option?.broken) continue;
-    if (name in shownOptions) {
-      const shown = option?.hidden ? '' : ` is ${quote(shownOptions[name])}`;
-      problems.add(
-        option?.where ?? where,
-        `${id}.${issue.path.join('.')}${shown && issue.path.length === 1 ? shown : ''}: ${issueText(issue)}`,
-      );
-    } else if (option?.reportMissing) {
-      option.reportMissing();
-    } else if (Object.hasOwn(shape, name) && issue.code !== 'custom') {
-      const meaning = shape[name].description;
-      problems.add(where, `"${id}" needs the option "${name}"`, meaning && `${meaning.replace(/\.$/, '')}.`);
-    } else {
-      problems.add(where, `"${id}": ${issueText(issue)}`);
-    }
-  }
+  const result = (definition.options ?? NO_OPTIONS).safeParse(input);
+  for (const issue of result.error?.issues ?? []) report(issue, definition, use, problems);
   return { options: result.data, shownOptions };
 }

@@ -68,10 +68,17 @@ function reportDuplicates(node: Node, at: (offset: number) => Location, problems
   }
 }
 
+const valuesByKey = new WeakMap<Node, Map<unknown, Node | undefined>>();
+
 /** Of duplicate keys the last one holds, as in the value. */
 function childOf(node: Node | undefined, key: string | number): Node | undefined {
-  if (node?.type === 'array') return node.children?.[key as number];
-  return node?.children?.findLast((property) => property.children?.[0].value === key)?.children?.[1];
+  if (node?.type !== 'object') return node?.children?.[key as number];
+  if (!valuesByKey.has(node))
+    valuesByKey.set(
+      node,
+      new Map(node.children?.map(({ children }) => [children?.[0].value, children?.[1]])),
+    );
+  return valuesByKey.get(node)?.get(key);
 }
 
 function offsetOf(root: Node, path: Path, part: 'key' | number | undefined): number {

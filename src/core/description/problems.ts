@@ -1,8 +1,11 @@
 import { DescriptionError, type Location, type Problem } from '../errors.js';
+import { redactor } from '../redact.js';
 import { MAX_PROBLEMS } from './limits.js';
 
 /** Gathers what is wrong, so that it can all be told at once. */
 export class Problems {
+  /** Text that no message may show, also if it was found before the text was known to be secret. */
+  readonly secrets = new Set<string>();
   private readonly found = new Map<string, Problem>();
 
   add(where: Location, message: string, suggestion?: string): void {
@@ -26,7 +29,8 @@ export class Problems {
   }
 
   private inOrder(): Problem[] {
-    const problems = [...this.found.values()];
+    const hide = redactor(this.secrets);
+    const problems = [...this.found.values()].map((each) => ({ ...each, message: hide(each.message) }));
     const files = problems.map((problem) => problem.file);
     return problems.sort(
       (a, b) =>

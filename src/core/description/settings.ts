@@ -15,6 +15,16 @@ export interface Pending {
   readonly setting: Setting;
 }
 
+/** The settings for one entry of a description. */
+export interface Routed {
+  /** Its own options. */
+  readonly own: readonly (readonly [string, Given])[];
+  /** For what is inside it, with its id at the start of their path. */
+  readonly named: readonly Pending[];
+  /** Those, and the ones for an element in any bin, in the order they were given. */
+  readonly inner: readonly Pending[];
+}
+
 /** Options given as `element.option`, from the command line or by a bin's user. */
 export class Settings {
   private readonly all: Setting[] = [];
@@ -26,20 +36,24 @@ export class Settings {
     return { path: setting.written, setting };
   }
 
-  /** The options that `pending` holds for the element `id` itself. */
-  take(pending: readonly Pending[], id: string): [string, Given][] {
-    const own = pending.filter(({ path, setting }) => path === id && (setting.used = true));
-    // An optional param that is unset must not undo what the element was given.
-    const set = own.filter(({ setting }) => setting.given.value !== undefined || setting.given.broken);
-    return set.map(({ setting }) => [setting.option, setting.given]);
-  }
-
-  /** What goes into the bin `id`: paths that start with it, and those that name none of its `siblings`. */
-  passInto(pending: readonly Pending[], id: string, siblings: readonly string[]): Pending[] {
-    return pending.flatMap(({ path, setting }) => {
-      if (path.startsWith(`${id}/`)) return [{ path: path.slice(id.length + 1), setting }];
-      return siblings.some((each) => path === each || path.startsWith(`${each}/`)) ? [] : [{ path, setting }];
-    });
+  /** Shares out the settings that reach a description among its elements. */
+  route(pending: readonly Pending[], ids: readonly string[]): (id: string) => Routed {
+    const isNamed = ({ path }: Pending): boolean =>
+      ids.some((id) => path === id || path.startsWith(`${id}/`));
+    const unnamed = new Set(pending.filter((each) => !isNamed(each)));
+    return (id) => {
+      const own = pending.filter(({ path }) => path === id).map(({ setting }) => setting);
+      for (const setting of own) setting.used = true;
+      // An optional param that is unset must not undo what the element was given.
+      const set = own.filter(({ given }) => given.value !== undefined || given.broken);
+      const inside = ({ path, setting }: Pending): Pending[] =>
+        path.startsWith(`${id}/`) ? [{ path: path.slice(id.length + 1), setting }] : [];
+      return {
+        own: set.map(({ option, given }) => [option, given]),
+        named: pending.flatMap(inside),
+        inner: pending.flatMap((each) => (unnamed.has(each) ? [each] : inside(each))),
+      };
+    };
   }
 
   /** Settings for the inside of a bin that could not be opened cannot be judged. */

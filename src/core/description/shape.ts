@@ -27,7 +27,9 @@ export const entrySchema = z.looseObject({
 
 export const outlineSchema = z.strictObject({
   $schema: z.string().optional(),
-  version: z.literal(FORMAT_VERSION).optional(),
+  version: z
+    .literal([FORMAT_VERSION, String(FORMAT_VERSION)], { error: `expected ${FORMAT_VERSION}` })
+    .optional(),
   name: z.string().optional(),
   description: z.string().optional(),
   clock: z.enum(['real', 'virtual']).optional(),
@@ -47,6 +49,12 @@ export const outlineSchema = z.strictObject({
     .optional()
     .describe('Outer output pads, each with the inner pads that feed it'),
 });
+
+/** Programs that write JSON put `null` for what is unset. */
+function isNullForUnset({ input, path }: z.core.$ZodIssue): boolean {
+  const isOptional = path.length === 1 ? path[0] !== 'elements' : path[0] === 'params' && path.length === 3;
+  return input === null && isOptional;
+}
 
 function report(issue: z.core.$ZodIssue, source: Source, problems: Problems): void {
   const path = issue.path as Path;
@@ -69,12 +77,13 @@ export function checkShape(source: Source, problems: Problems): Description | un
     problems.add(source.locate([]), 'a description is an object with "elements" and "links"');
     return undefined;
   }
-  if (typeof value.version === 'number' && value.version > FORMAT_VERSION) {
+  if (['number', 'string'].includes(typeof value.version) && Number(value.version) > FORMAT_VERSION) {
     const message = `this is format version ${value.version}, and this rtpipe reads version ${FORMAT_VERSION}`;
     problems.add(source.locate(['version']), message, 'Upgrade rtpipe.');
     return undefined;
   }
-  for (const issue of outlineSchema.safeParse(value).error?.issues ?? []) report(issue, source, problems);
+  const { error } = outlineSchema.safeParse(value, { reportInput: true });
+  for (const issue of error?.issues ?? []) if (!isNullForUnset(issue)) report(issue, source, problems);
   if (!isRecord(value.elements)) return undefined;
 
   const entries = (section: unknown): [string, unknown][] =>

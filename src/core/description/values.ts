@@ -1,10 +1,10 @@
-// Params, and the `${…}` that stand for them.
-import type { ParamDescription } from '../description.js';
+// Values, and the `${…}` in them that stand for params and environment variables.
 import type { Location } from '../errors.js';
+import { redactor } from '../redact.js';
 import { suggest } from '../suggest.js';
 import { MAX_VALUE_LENGTH } from './limits.js';
 import type { Problems } from './problems.js';
-import { isRecord, type Source } from './source.js';
+import { isRecord } from './source.js';
 
 /** A value, with what is known of where it came from. */
 export interface Given {
@@ -28,16 +28,10 @@ export type Params = ReadonlyMap<string, Given>;
 const REFERENCE = /\$(\$?)\{([^${}]*)\}/g;
 
 function asText(value: unknown): string {
-  return typeof value === 'string' ? value : JSON.stringify(value);
-}
-
-/** A list is true if any of its items is. */
-export function isTrue({ value, broken = false }: Given): boolean {
-  return broken || [value].flat().some((each) => ![undefined, false, 'false', ''].includes(each as string));
+  return typeof value === 'string' ? value : (JSON.stringify(value) ?? '');
 }
 
 export class Values {
-  readonly secrets = new Set<string>();
   readonly environmentValues = new Set<string>();
 
   constructor(
@@ -66,42 +60,17 @@ export class Values {
   }
 
   markSecret(given: Given): Given {
-    if (given.value !== undefined) this.secrets.add(asText(given.value));
+    for (const each of [given.value].flat()) if (each !== undefined) this.problems.secrets.add(asText(each));
     return { ...given, hidden: true };
   }
 
-  /** Gives each declared param its value. `onMissing` words the complaint for whoever should have set it. */
-  bind(
-    source: Source,
-    declared: Readonly<Record<string, ParamDescription>>,
-    given: Params,
-    onMissing: (name: string, param: ParamDescription) => void,
-  ): Params {
-    for (const [name, { where, whereNamed }] of given) {
-      if (Object.hasOwn(declared, name)) continue;
-      this.problems.add(
-        whereNamed ?? where,
-        `unknown param "${name}"`,
-        suggest(name, Object.keys(declared), 'params'),
-      );
-    }
-    const params = new Map<string, Given>();
-    for (const [name, param] of Object.entries(declared)) {
-      const fallback = {
-        value: param.default,
-        where: source.locate(['params', name, 'default']),
-        folder: source.folder,
-      };
-      let value = given.get(name);
-      if (value?.value === undefined && !value?.broken) {
-        const reportMissing = value?.reportMissing ?? ((): void => onMissing(name, param));
-        if (param.default === undefined) reportMissing();
-        value = { ...this.substitute(fallback, params), reportMissing };
-        if (param.default === undefined) value = { ...value, broken: true };
-      }
-      params.set(name, param.secret ? this.markSecret(value) : value);
-    }
-    return params;
+  /** A computed bin passes on bare values, so only their text tells which came from hidden ones. */
+  hideIfDerived(given: Given): Given {
+    const text = asText(given.value ?? '');
+    return {
+      ...given,
+      hidden: redactor([...this.problems.secrets, ...this.environmentValues])(text) !== text,
+    };
   }
 
   private substituteText(given: Given, text: string, params: Params): Given {

@@ -1,4 +1,5 @@
 import { type Observable, Subscription } from 'rxjs';
+import { watchIfAsync } from '../async-callback.js';
 import { ScopedClock } from '../clock/scoped.js';
 import type { ElementContext, Metric, StreamRow } from '../context.js';
 import type { EventFields } from '../events.js';
@@ -31,15 +32,16 @@ export class RunContext implements ElementContext {
   constructor(private readonly node: Node) {
     this.id = node.id;
     this.random = node.random;
-    this.clock = new ScopedClock(node.host.clock, node.mailbox);
+    this.clock = new ScopedClock(node.host.clock, node.mailbox, this.watch);
     this.warnings = new WarningSummary(this.clock, (fields) =>
-      node.host.emit(this.id, 'warning', 'warning', fields),
+      node.host.events.emit(this.id, 'warning', 'warning', fields),
     );
   }
 
   // The members are arrow functions, so that an element may destructure its context.
 
-  readonly consume = <T>(source: Observable<T>, next?: (item: T) => void): void => {
+  readonly consume = <T>(source: Observable<T>, callback?: (item: T) => void): void => {
+    const next = callback && watchIfAsync(callback, this.watch);
     // An input pad already has the guards that an RxJS subscriber would add to every packet.
     if (source instanceof InputObservable && next) this.subscriptions.add(source.pad.listen({ next }));
     else this.subscriptions.add(source.subscribe({ next, error: this.fail }));
@@ -56,7 +58,7 @@ export class RunContext implements ElementContext {
     const { events } = this.node.planned.definition;
     if (!Object.hasOwn(events, type))
       throw new TypeError(unknownName('declared event', type, Object.keys(events)));
-    this.node.host.emit(this.id, type, events[type].level, fields);
+    this.node.host.events.emit(this.id, type, events[type].level, fields);
   };
 
   readonly warn = (code: string, message: string): void => this.warnings.warn(code, message);
@@ -64,7 +66,7 @@ export class RunContext implements ElementContext {
   readonly drop = (reason: string, count = 1): void => this.node.countDrop(reason, count);
 
   readonly fail = (error: unknown): void => {
-    if (!this.closed) this.node.fail(error);
+    if (!this.closed) this.node.host.onFailure(this.node, error);
   };
 
   readonly state = (read: () => Record<string, unknown>): void => void this.stateReaders.push(read);
@@ -83,18 +85,29 @@ export class RunContext implements ElementContext {
   readonly onCommand = (name: string, handle: (args: Readonly<Record<string, unknown>>) => unknown): void =>
     void this.commands.set(name, handle);
 
-  readonly onChange = (callback: (option: string) => void): void => void this.changeCallbacks.push(callback);
+  readonly onChange = (callback: (option: string) => void): void =>
+    void this.changeCallbacks.push(watchIfAsync(callback, this.watch));
 
-  readonly backpressure = (full: boolean): void => this.node.setFull(full && !this.closed);
+  readonly backpressure = (full: boolean): void => {
+    if (!this.closed) this.node.setFull(full);
+  };
 
   readonly onBackpressure = (callback: (paused: boolean) => void): void =>
-    void this.pauseCallbacks.push(callback);
+    void this.pauseCallbacks.push(watchIfAsync(callback, this.watch));
 
-  readonly onStart = (callback: () => void): void => void this.startSteps.push(callback);
+  readonly onStart = (callback: () => void): void =>
+    void this.startSteps.push(watchIfAsync(callback, this.watch));
 
   readonly onDrain = (callback: Step): void => void this.drainSteps.push(callback);
 
-  readonly onClose = (callback: Step): void => void this.closeSteps.push(callback);
+  readonly onClose = (callback: Step): void => {
+    this.closeSteps.push(callback);
+    // A slow set-up can open something after the element has been given up.
+    if (this.closed) void this.close();
+  };
+
+  private readonly watch = (work: Promise<unknown>): void =>
+    this.node.host.clock.track(work.catch(this.fail));
 
   /** Releases everything, and gives the errors met on the way. */
   async close(): Promise<unknown[]> {

@@ -48,7 +48,7 @@ export function changeOption(node: Node, option: string, written: unknown): void
   const value = definition.secret?.includes(option) ? HIDDEN : written;
   shownOptions[option] = value;
   for (const callback of node.context.changeCallbacks) node.mailbox.enter(() => callback(option));
-  node.host.emit(node.id, 'option.changed', 'info', {
+  node.host.events.emit(node.id, 'option.changed', 'info', {
     option,
     value,
     message: `${option} is now ${JSON.stringify(value ?? null)}`,

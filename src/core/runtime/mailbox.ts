@@ -1,8 +1,10 @@
-import { timeoutProvider } from 'rxjs/internal/scheduler/timeoutProvider';
+import { catchSubscriberErrors } from './rxjs-errors.js';
 
 /** A loop that goes round this often, or queues this much, without yielding is taken never to yield. */
 const MAX_GENERATIONS = 100_000;
 const MAX_QUEUED = 1_000_000;
+/** With this many elements on the call stack, the next waits for it to unwind: a long chain would overflow it. */
+const MAX_DEPTH = 100;
 
 /** Something that can be called with an item: an input pad's listeners, or an output pad's links. */
 export interface Receiver {
@@ -15,6 +17,9 @@ const CALL: Receiver = { receive: (callback) => (callback as () => void)() };
 let running: Mailbox | undefined;
 /** How many times the work now running has been queued since the event loop last had a turn. */
 let generation = 0;
+/** How many elements are on the call stack. */
+let depth = 0;
+const waitingForStack: Mailbox[] = [];
 
 /**
  * The way into an element. It queues what comes while the element is on the call stack, so that an
@@ -27,11 +32,15 @@ export class Mailbox {
   private queue: { receiver: Receiver; item: unknown; generation: number }[] = [];
 
   constructor(
-    readonly onError: (error: unknown) => void,
+    private readonly onError: (error: unknown) => void,
     private readonly onEndlessLoop: () => void,
   ) {}
 
   post(receiver: Receiver, item: unknown): void {
+    if (depth >= MAX_DEPTH && !this.busy) {
+      this.busy = true;
+      waitingForStack.push(this);
+    }
     if (this.busy) {
       this.queue.push({ receiver, item, generation: generation + 1 });
       return;
@@ -68,12 +77,16 @@ export class Mailbox {
     const outer = running;
     // eslint-disable-next-line @typescript-eslint/no-this-alias -- it records who is running
     running = this;
+    depth++;
     try {
       receiver.receive(item);
     } catch (error) {
       this.onError(error);
+    } finally {
+      running = outer;
+      depth--;
     }
-    running = outer;
+    if (depth === 0 && waitingForStack.length > 0) openWaiting();
   }
 
   private flush(): void {
@@ -97,6 +110,12 @@ export class Mailbox {
   }
 }
 
+function openWaiting(): void {
+  depth++;
+  while (waitingForStack.length > 0) waitingForStack.shift()?.open();
+  depth--;
+}
+
 /** Runs the application's code, whose exceptions are no element's fault. */
 export function outsideElements(callback: () => void): void {
   const outer = running;
@@ -108,14 +127,7 @@ export function outsideElements(callback: () => void): void {
   }
 }
 
-// RxJS rethrows a subscriber's exception from a timer, which would end the process. That timer is all it
-// uses this provider for, so running it at once hands the exception to the element that threw it.
-timeoutProvider.delegate ??= {
-  setTimeout(rethrow, delayMs) {
-    // eslint-disable-next-line no-restricted-globals -- outside elements, RxJS behaves as it always does
-    if (!running) return setTimeout(rethrow, delayMs);
-    running.call(rethrow);
-    return 0;
-  },
-  clearTimeout,
-};
+catchSubscriberErrors((rethrow) => {
+  running?.call(rethrow);
+  return running !== undefined;
+});

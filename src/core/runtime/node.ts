@@ -1,9 +1,10 @@
 import { isObservable, type Observable } from 'rxjs';
 import type { RootClock } from '../clock/base.js';
-import type { EventFields, EventLevel } from '../events.js';
 import { toPad } from '../pad.js';
 import type { PlannedElement } from '../plan.js';
 import { RunContext } from './context.js';
+import { cycleThrough } from './cycle.js';
+import type { EventBus } from './event-bus.js';
 import { Mailbox } from './mailbox.js';
 import { InputPad, OutputPad } from './pads.js';
 import { shortCircuit } from './short-circuit.js';
@@ -13,11 +14,10 @@ const MAX_DROP_REASONS = 64;
 /** What a node needs of its pipeline. */
 export interface Host {
   readonly clock: RootClock;
+  readonly events: EventBus;
   shared<T>(key: string, create: () => T): T;
-  emit(element: string, type: string, level: EventLevel, fields: EventFields): void;
   onFailure(node: Node, error: unknown): void;
-  onEndlessLoop(node: Node): void;
-  onProgress(): void;
+  onProgress(node: Node): void;
 }
 
 function isPromise(value: unknown): value is Promise<unknown> {
@@ -39,7 +39,11 @@ export class Node {
   /** Its neighbours by links that are not feedback. */
   readonly upstream = new Set<Node>();
   readonly downstream = new Set<Node>();
+  /** Those that it sends to, by any link. */
+  readonly receivers = new Set<Node>();
   context: RunContext;
+  /** While asynchronous `onDrain` callbacks are at work. It never rejects. */
+  pendingDrain: Promise<void> | undefined;
   private phase: 'running' | 'draining' | 'drained' = 'running';
   private observables = new Map<OutputPad, Observable<unknown>>();
   private full = false;
@@ -53,7 +57,7 @@ export class Node {
     this.id = planned.id;
     this.mailbox = new Mailbox(
       (error) => this.context.fail(error),
-      () => host.onEndlessLoop(this),
+      () => this.failOnEndlessLoop(),
     );
     for (const name of Object.keys(planned.definition.inputs)) {
       this.inputs.set(name, new InputPad(this.mailbox, () => this.drainIfInputsEnded()));
@@ -67,11 +71,18 @@ export class Node {
     return this.upstream.size === 0;
   }
 
-  /** It will emit no more. */
+  /** It will emit no more, though its inputs may go on. */
+  get hasEnded(): boolean {
+    return this.phase === 'running' ? this.outputs.size > 0 && this.outputsCompleted : this.isFinished;
+  }
+
+  /** It has nothing left to do but close. */
   get isFinished(): boolean {
-    if (this.phase === 'draining') return false;
-    const outputs = [...this.outputs.values()];
-    return outputs.every((output) => output.completed) && (outputs.length > 0 || this.phase === 'drained');
+    return this.phase === 'drained' && this.outputsCompleted;
+  }
+
+  private get outputsCompleted(): boolean {
+    return [...this.outputs.values()].every((output) => output.completed);
   }
 
   /** Runs the element's own set-up. */
@@ -98,10 +109,11 @@ export class Node {
     }
   }
 
+  /** Call while the mailbox is shut, so that this comes before all that is queued. */
   start(): void {
-    const { startSteps, pauseCallbacks } = this.context;
-    if (this.pausedBy > 0) for (const callback of pauseCallbacks) this.mailbox.enter(() => callback(true));
-    for (const step of startSteps) this.mailbox.enter(step);
+    const { context } = this;
+    const pauses = this.pausedBy > 0 ? context.pauseCallbacks.map((callback) => () => callback(true)) : [];
+    for (const step of [...pauses, ...context.startSteps]) if (!context.closed) this.mailbox.call(step);
     // Behind a bin's optional pad that was left unlinked, nothing will ever come.
     const isStarved = ([name, { sources }]: [string, InputPad]): boolean =>
       sources.length === 0 && !toPad(this.planned.definition.inputs[name]).optional;
@@ -113,11 +125,12 @@ export class Node {
     this.phase = 'draining';
     this.mailbox.enter(() => {
       const { context } = this;
-      const pending = context.drainSteps.map((step) => step()).filter(isPromise);
+      const pending = context.closed ? [] : context.drainSteps.map((step) => step()).filter(isPromise);
       if (pending.length === 0) return this.endOutputs();
-      this.host.clock.track(
-        Promise.all(pending).then(() => this.mailbox.enter(() => this.endOutputs()), context.fail),
-      );
+      this.pendingDrain = Promise.all(pending)
+        .then(() => this.mailbox.enter(() => this.endOutputs()), context.fail)
+        .finally(() => (this.pendingDrain = undefined));
+      this.host.clock.track(this.pendingDrain);
     });
   }
 
@@ -132,17 +145,13 @@ export class Node {
   abandon(): void {
     this.phase = 'drained';
     for (const output of this.outputs.values()) this.complete(output);
-    this.host.onProgress();
+    this.host.onProgress(this);
   }
 
   /** Says whether a fresh run of the element would still have work to do, and if so prepares for one. */
   renew(): boolean {
     if (this.phase === 'running') this.context = new RunContext(this);
     return this.phase === 'running';
-  }
-
-  fail(error: unknown): void {
-    this.host.onFailure(this, error);
   }
 
   countDrop(givenReason: string, count: number): void {
@@ -156,6 +165,11 @@ export class Node {
     const ancestors = new Set(this.upstream);
     for (const node of ancestors) for (const above of node.upstream) ancestors.add(above);
     for (const node of ancestors) node.countPause(full);
+  }
+
+  private failOnEndlessLoop(): void {
+    const cycle = cycleThrough(this).join(' -> ');
+    this.context.fail(new Error(`the cycle ${cycle} never yields: put a delay or a filter in it`));
   }
 
   private countPause(paused: boolean): void {
@@ -187,11 +201,11 @@ export class Node {
     // An output that is still open may be waiting for a feedback or unlinked input. Otherwise those stay
     // open, so that the last replies, such as a BYE, still get out.
     if (!this.isFinished) for (const input of this.inputs.values()) input.complete();
-    this.host.onProgress();
+    this.host.onProgress(this);
   }
 
   private complete(output: OutputPad): void {
     output.complete();
-    this.host.onProgress();
+    this.host.onProgress(this);
   }
 }

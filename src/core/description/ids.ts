@@ -1,0 +1,24 @@
+import type { Location } from '../errors.js';
+import { MAX_ELEMENTS } from './limits.js';
+import type { Problems } from './problems.js';
+
+/** The ids of a pipeline's elements and bins. */
+export class Ids {
+  readonly all = new Set<string>();
+
+  constructor(private readonly problems: Problems) {}
+
+  /** Gives the full id, with that of its bin before it. */
+  claim(localId: string, bin: string | undefined, where: Location): string {
+    const id = bin === undefined ? localId : `${bin}/${localId}`;
+    if (/^$|^\s|\s$|[!\p{Cc}]/u.test(localId) || localId.length > 200) {
+      const message = `${JSON.stringify(localId.slice(0, 60))} cannot be an element's id`;
+      this.problems.add(where, message, 'An id has 1 to 200 characters, no "!" and no space at either end.');
+    }
+    if (this.all.has(id)) this.problems.add(where, `duplicate element id "${id}"`, 'Rename one of them.');
+    if (this.all.size >= MAX_ELEMENTS)
+      this.problems.refuse(where, `there are more than the limit of ${MAX_ELEMENTS} elements`);
+    this.all.add(id);
+    return id;
+  }
+}

@@ -1,0 +1,51 @@
+import type { ParamDescription } from '../description.js';
+import { suggest } from '../suggest.js';
+import type { Problems } from './problems.js';
+import type { Source } from './source.js';
+import type { Use } from './use.js';
+import type { Given, Params, Values } from './values.js';
+
+/** Gives each param that a description declares its value: what its user gave, or else its default. */
+export function bindParams(
+  declared: Readonly<Record<string, ParamDescription>>,
+  source: Source,
+  use: Use,
+  values: Values,
+  problems: Problems,
+): Params {
+  for (const [name, { where, whereNamed = where }] of use.given) {
+    if (!Object.hasOwn(declared, name))
+      problems.add(whereNamed, `unknown param "${name}"`, suggest(name, Object.keys(declared), 'params'));
+  }
+
+  const params = new Map<string, Given>();
+  const complain = (name: string, { description }: ParamDescription): void => {
+    const param = `param "${name}"${typeof description === 'string' ? ` (${description})` : ''}`;
+    if (use.id === undefined)
+      problems.add(
+        source.locate(['params', name], 'key'),
+        `missing ${param}`,
+        `Give it with --set ${name}=VALUE.`,
+      );
+    else problems.add(use.where, `"${use.id}" needs the ${param}`, `Add "${name}" to its entry.`);
+  };
+  const valueOf = (name: string, param: ParamDescription): Given => {
+    const given = use.given.get(name);
+    if (given && (given.value !== undefined || given.broken)) return given;
+    // If an unset param from further out was passed in, that is the one to report.
+    const reportMissing = given?.reportMissing ?? ((): void => complain(name, param));
+    const written = {
+      value: param.default,
+      where: source.locate(['params', name, 'default']),
+      folder: source.folder,
+    };
+    if (param.default !== undefined) return { ...values.substitute(written, params), reportMissing };
+    reportMissing();
+    return { ...written, reportMissing, broken: true };
+  };
+  for (const [name, param] of Object.entries(declared)) {
+    const value = valueOf(name, param);
+    params.set(name, param.secret ? values.markSecret(value) : value);
+  }
+  return params;
+}

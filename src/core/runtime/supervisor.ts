@@ -1,0 +1,85 @@
+import { ElementError, messageOf } from '../errors.js';
+import { PIPELINE_ID } from '../events.js';
+import type { EventBus } from './event-bus.js';
+import type { Node } from './node.js';
+
+const MAX_RESTARTS = 20;
+const RESTART_WINDOW_MS = 10_000;
+
+export interface Supervised {
+  /** Its elements have started, and are not being closed yet. */
+  readonly isLive: boolean;
+  stop(reason: string): void;
+}
+
+/** Decides what a failure leads to: a restart of the element, or the end of the run. */
+export class Supervisor {
+  /** The first failure that was not met with a restart. */
+  failure: ElementError | undefined;
+  private readonly restartsMs = new Map<Node, number[]>();
+  private readonly closing = new Set<Promise<unknown>>();
+
+  constructor(
+    private readonly run: Supervised,
+    private readonly events: EventBus,
+  ) {}
+
+  onFailure(node: Node, cause: unknown): void {
+    const closed = node.close();
+    this.closing.add(closed);
+    void closed.then(() => this.closing.delete(closed));
+    if (this.takeRestart(node)) {
+      const message = `restarted after: ${messageOf(cause)}`;
+      this.events.emit(node.id, 'element.restarted', 'warning', { message });
+      const release = node.host.clock.hold();
+      void node.mailbox.holdWhile(() => closed.then(() => this.restart(node))).then(release);
+      return;
+    }
+    this.record(node, cause);
+    this.run.stop('failure');
+    node.abandon();
+  }
+
+  /** For an exception that reached the process, where its element can no longer be told. */
+  onUncaught(cause: unknown): void {
+    if (this.failure) return;
+    const message = `an exception that no element caught: ${messageOf(cause)}`;
+    this.failure = new ElementError(PIPELINE_ID, this.events.hideSecrets(message), cause);
+    this.events.emit(PIPELINE_ID, 'element.failed', 'error', { message });
+    this.run.stop('failure');
+  }
+
+  /** Closes the elements one by one. What they throw fails the run. */
+  async closeAll(nodes: Iterable<Node>): Promise<void> {
+    // This also lets the emission that finished the last element return, with the replies queued behind it.
+    await Promise.all(this.closing);
+    for (const node of nodes) {
+      for (const error of await node.close()) this.record(node, error);
+      for (const output of node.outputs.values()) output.complete();
+    }
+  }
+
+  private record(node: Node, cause: unknown): void {
+    const message = `element "${node.id}" (${node.planned.definition.name}): ${messageOf(cause)}`;
+    this.failure ??= new ElementError(node.id, this.events.hideSecrets(message), cause);
+    this.events.emit(node.id, 'element.failed', 'error', { message: messageOf(cause) });
+  }
+
+  /** An element that fails very often cannot be doing its job. */
+  private takeRestart(node: Node): boolean {
+    if (node.planned.onError !== 'restart' || !this.run.isLive) return false;
+    const nowMs = node.host.clock.now();
+    const recent = (this.restartsMs.get(node) ?? []).filter((timeMs) => nowMs - timeMs < RESTART_WINDOW_MS);
+    this.restartsMs.set(node, [...recent, nowMs]);
+    return recent.length < MAX_RESTARTS;
+  }
+
+  private async restart(node: Node): Promise<void> {
+    if (!this.run.isLive || !node.renew()) return node.abandon();
+    const { context } = node;
+    await node.create().catch(context.fail);
+    if (context.closed) return;
+    node.connect();
+    node.start();
+  }
+}
