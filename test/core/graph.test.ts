@@ -290,6 +290,26 @@ describe('a running element', () => {
     expect(() => t.pipeline.set('element.amuont', 2)).toThrow('Did you mean "amount"?');
   });
 
+  it('is not re-entered by a command that answers its own event', async () => {
+    const log = [];
+    const t = await testElement(
+      defineElement({
+        name: 'fuse',
+        description: 'Blows at every item',
+        inputs: { in: numbers },
+        events: { 'fuse.blown': 'It has blown' },
+        commands: { mend: 'Mends it' },
+        run(inputs, _, context) {
+          context.consume(inputs.in, () => (context.emit('fuse.blown'), log.push('blown')));
+          context.onCommand('mend', () => log.push('mended'));
+        },
+      }),
+    );
+    t.pipeline.events.subscribe(() => t.pipeline.command('mend'));
+    t.push('in', 1);
+    expect(log).toEqual(['blown', 'mended']);
+  });
+
   it('has its drops counted by reason, and its repeated warnings summed up', async () => {
     const t = await testElement(
       filterOf('grumble', (inputs, _, context) => {

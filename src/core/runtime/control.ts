@@ -1,6 +1,6 @@
 // Commands and option changes for the elements of a running pipeline.
 import { z } from 'zod';
-import { InputError } from '../errors.js';
+import { InputError, messageOf } from '../errors.js';
 import { coerce, issueText } from '../options.js';
 import { HIDDEN } from '../redact.js';
 import { unknownName } from '../suggest.js';
@@ -25,14 +25,27 @@ export function findMember(nodes: ReadonlyMap<string, Node>, path: string, what:
 }
 
 /** What a handler throws goes to the caller: a bad command must not end the run. */
+function give({ context, mailbox }: Node, command: () => unknown): unknown {
+  if (!mailbox.busy) return command();
+  // It was given in answer to the element's own event, so it waits until the element has returned.
+  mailbox.enter(() => {
+    try {
+      if (!context.closed) command();
+    } catch (error) {
+      context.warn('command-refused', messageOf(error));
+    }
+  });
+  return undefined;
+}
+
 export function runCommand(
   nodes: Iterable<Node>,
   name: string,
   args: Readonly<Record<string, unknown>>,
 ): CommandResult[] {
-  return [...nodes].flatMap(({ id, context }) => {
-    const handle = context.closed ? undefined : context.commands.get(name);
-    return handle ? [{ element: id, result: handle(args) }] : [];
+  return [...nodes].flatMap((node) => {
+    const handle = node.context.closed ? undefined : node.context.commands.get(name);
+    return handle ? [{ element: node.id, result: give(node, () => handle(args)) }] : [];
   });
 }
 
