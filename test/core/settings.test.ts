@@ -41,10 +41,16 @@ describe('an element that is left out', () => {
         c: { type: '${kind}', if: '${kind}' },
       },
     };
-    expect(await messagesOf(description, { set: { 'b.no': 1 }, env: {} })).toEqual([
+    expect(await messagesOf(description, { env: {} })).toEqual([
       'unknown element type "flagg"',
       'flag has no option "txet"',
-      'flag has no option "no"',
+    ]);
+  });
+
+  it('refuses a setting from outside, which would do nothing', async () => {
+    const description = { elements: { a: { type: 'flag' }, b: { type: 'flag', if: false } } };
+    expect(await messagesOf(description, { set: { 'b.on': true } })).toEqual([
+      'this would have no effect, since "b" is left out with these params',
     ]);
   });
 });

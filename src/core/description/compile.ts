@@ -51,7 +51,7 @@ function topUse(
     const filled = options.expandSet ? values.substitute(written, new Map()) : written;
     const isParam = !key.includes('.') || Object.hasOwn(description.params ?? {}, key);
     if (isParam) given.set(key, filled);
-    else settings.push(all.add(key, filled));
+    else settings.push(all.add(key, filled, { mustApply: true }));
   }
   return { id: undefined, bin: undefined, where, given, settings, within: [], onError: 'stop' };
 }

@@ -12,7 +12,7 @@ import { bindParams } from './params.js';
 import { type Part, type Ports, portsOf } from './ports.js';
 import type { Problems } from './problems.js';
 import { Scope } from './scope.js';
-import { type Routed, Settings } from './settings.js';
+import { optionsIn, type Routed, routeSettings, Settings } from './settings.js';
 import { checkShape, UNSOUND_TYPE } from './shape.js';
 import type { Source } from './source.js';
 import type { NamedUse, Use } from './use.js';
@@ -37,7 +37,7 @@ export class Expansion {
   async addDescription(source: Source, description: Description, use: Use): Promise<Ports> {
     await this.catalog.addModulesOf(source, description);
     const params = bindParams(description.params ?? {}, source, use, this.values, this.problems);
-    const settingsFor = this.settings.route(use.settings, Object.keys(description.elements));
+    const settingsFor = routeSettings(use.settings, Object.keys(description.elements));
     const scope = new Scope(source, this.problems);
     for (const [id, written] of Object.entries(description.elements)) {
       const entry = new Entry(id, written, source, params, this.values);
@@ -65,7 +65,7 @@ export class Expansion {
       id: this.ids.claim(entry.localId, parent.id, where),
       bin: parent.id,
       where,
-      given: new Map(routed.own),
+      given: optionsIn(routed.own),
       settings: routed.inner,
       within: [...parent.within, entry.source],
       onError: entry.written.onError ?? parent.onError,
@@ -73,6 +73,7 @@ export class Expansion {
     const type = entry.read('type');
     const definition = this.catalog.definitions.get(String(type.value));
     if (entry.isLeftOut) return this.leaveOut(entry, definition, use, routed);
+    this.settings.markUsed(routed.own);
 
     // A bin's `element.option` keys are for what is inside it. What is set from further out comes later, and wins.
     const isInner = (key: string): boolean => definition?.kind !== 'element' && key.includes('.');
@@ -85,17 +86,16 @@ export class Expansion {
     const settings = [...inner, ...use.settings];
     const ports = await this.addBin(type, definition, { ...use, given, settings });
     if (ports) this.bins.set({ id: use.id, type: String(type.value), bin: parent.id }, ports);
-    else this.settings.excuse(settings);
+    // Settings for the inside of a bin that could not be opened cannot be judged.
+    else this.settings.markUsed(settings);
     return ports ?? 'void';
   }
 
   /** Its names are checked all the same, so that a mistake does not wait for the day it is switched on. */
   private leaveOut(entry: Entry, definition: Definition | undefined, use: NamedUse, routed: Routed): Part {
     if (!entry.written.type.includes('${')) this.checkType(entry.asWritten('type'));
-    if (definition?.kind !== 'element') {
-      this.settings.excuse(routed.named);
-      return 'void';
-    }
+    this.settings.markLeftOut([...routed.own, ...routed.named], use.id);
+    if (definition?.kind !== 'element') return 'void';
     const written = entry.optionNames.map((key) => [key, entry.asWritten(key)] as const);
     checkOptionNames(definition, new Map([...written, ...use.given]), this.problems);
     return leftOutPart(definition, use);

@@ -3,10 +3,15 @@ import type { Problems } from './problems.js';
 import type { Given } from './values.js';
 
 interface Setting {
+  /** The element, as it was written. */
+  readonly element: string;
   readonly option: string;
   readonly given: Given;
-  readonly written: string;
+  /** A description may set options that apply only under some params. Whoever runs it expects an effect. */
+  readonly mustApply: boolean;
   used: boolean;
+  /** The id of a left-out element or bin that it was meant for. */
+  leftOut?: string;
 }
 
 /** A setting on its way down through bins, with what is left of its element's path. */
@@ -17,58 +22,63 @@ export interface Pending {
 
 /** The settings for one entry of a description. */
 export interface Routed {
-  /** Its own options. */
-  readonly own: readonly (readonly [string, Given])[];
+  readonly own: readonly Pending[];
   /** For what is inside it, with its id at the start of their path. */
   readonly named: readonly Pending[];
   /** Those, and the ones for an element in any bin, in the order they were given. */
   readonly inner: readonly Pending[];
 }
 
-/** Options given as `element.option`, from the command line or by a bin's user. */
+/** Shares out the settings that reach a description among its entries. */
+export function routeSettings(pending: readonly Pending[], ids: readonly string[]): (id: string) => Routed {
+  const isNamed = ({ path }: Pending): boolean => ids.some((id) => path === id || path.startsWith(`${id}/`));
+  const unnamed = new Set(pending.filter((each) => !isNamed(each)));
+  return (id) => {
+    const inside = ({ path, setting }: Pending): Pending[] =>
+      path.startsWith(`${id}/`) ? [{ path: path.slice(id.length + 1), setting }] : [];
+    return {
+      own: pending.filter(({ path }) => path === id),
+      named: pending.flatMap(inside),
+      inner: pending.flatMap((each) => (unnamed.has(each) ? [each] : inside(each))),
+    };
+  };
+}
+
+export function optionsIn(pending: readonly Pending[]): Map<string, Given> {
+  // An optional param that is unset must not undo what the element was given.
+  const set = pending.filter(({ setting: { given } }) => given.value !== undefined || given.broken);
+  return new Map(set.map(({ setting }) => [setting.option, setting.given]));
+}
+
+/** Options given as `element.option`, from the command line or by a bin's user, and what became of each. */
 export class Settings {
   private readonly all: Setting[] = [];
 
-  add(key: string, given: Given): Pending {
+  add(key: string, given: Given, { mustApply = false } = {}): Pending {
     const dot = key.lastIndexOf('.');
-    const setting = { option: key.slice(dot + 1), given, written: key.slice(0, dot), used: false };
+    const setting = { element: key.slice(0, dot), option: key.slice(dot + 1), given, mustApply, used: false };
     this.all.push(setting);
-    return { path: setting.written, setting };
+    return { path: setting.element, setting };
   }
 
-  /** Shares out the settings that reach a description among its elements. */
-  route(pending: readonly Pending[], ids: readonly string[]): (id: string) => Routed {
-    const isNamed = ({ path }: Pending): boolean =>
-      ids.some((id) => path === id || path.startsWith(`${id}/`));
-    const unnamed = new Set(pending.filter((each) => !isNamed(each)));
-    return (id) => {
-      const own = pending.filter(({ path }) => path === id).map(({ setting }) => setting);
-      for (const setting of own) setting.used = true;
-      // An optional param that is unset must not undo what the element was given.
-      const set = own.filter(({ given }) => given.value !== undefined || given.broken);
-      const inside = ({ path, setting }: Pending): Pending[] =>
-        path.startsWith(`${id}/`) ? [{ path: path.slice(id.length + 1), setting }] : [];
-      return {
-        own: set.map(({ option, given }) => [option, given]),
-        named: pending.flatMap(inside),
-        inner: pending.flatMap((each) => (unnamed.has(each) ? [each] : inside(each))),
-      };
-    };
-  }
-
-  /** Settings for the inside of a bin that could not be opened cannot be judged. */
-  excuse(pending: readonly Pending[]): void {
+  markUsed(pending: readonly Pending[]): void {
     for (const { setting } of pending) setting.used = true;
   }
 
+  markLeftOut(pending: readonly Pending[], id: string): void {
+    for (const { setting } of pending) setting.leftOut = id;
+  }
+
   reportUnused(ids: readonly string[], problems: Problems): void {
-    for (const { written, given } of this.all.filter(({ used }) => !used)) {
-      const names = new Set(ids.map((id) => (written.includes('/') ? id : id.replace(/^.*\//, ''))));
-      problems.add(
-        given.whereNamed ?? given.where,
-        `there is no element "${written}"`,
-        suggest(written, names, 'elements'),
-      );
+    for (const { element, given, mustApply, leftOut } of this.all.filter(({ used }) => !used)) {
+      const where = given.whereNamed ?? given.where;
+      if (leftOut === undefined) {
+        const names = new Set(ids.map((id) => (element.includes('/') ? id : id.replace(/^.*\//, ''))));
+        problems.add(where, `there is no element "${element}"`, suggest(element, names, 'elements'));
+      } else if (mustApply && given.value !== undefined) {
+        const message = `this would have no effect, since "${leftOut}" is left out with these params`;
+        problems.add(where, message, '"rtpipe graph" shows the elements that are in.');
+      }
     }
   }
 }
