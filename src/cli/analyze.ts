@@ -40,8 +40,7 @@ function checkWritable(html: string, capture: string): void {
 /** A first Ctrl-C gives the results so far. */
 async function read(file: string, flags: AnalyzeFlags): Promise<Report> {
   const set = {
-    // In a value, "${" would start a param.
-    file: file.replace(/\$\{[^${}]*\}/g, (text) => `$${text}`),
+    file,
     clockRate: flags.clockRate,
     upstream: flags.upstream,
     'streams.series': flags.html !== undefined,
