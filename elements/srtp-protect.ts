@@ -3,9 +3,7 @@ import { MAX_SSRCS_PER_KEY, type ProtectRefusal } from '../src/algorithms/srtp/s
 import { defineElement } from '../src/core/element.js';
 import { datagram } from '../src/media/formats.js';
 import { type Datagram, makeDatagram, withData } from '../src/media/packets.js';
-import { srtpOptions, useKey } from '../src/media/srtp-keys.js';
-
-const RELEASE_MS = 60_000;
+import { RELEASE_MS, srtpOptions, useKey } from '../src/media/srtp-keys.js';
 
 const REFUSALS: Readonly<Record<ProtectRefusal, string>> = {
   malformed: 'A datagram that is neither RTP nor RTCP cannot be protected, and was not sent',

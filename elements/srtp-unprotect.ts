@@ -3,7 +3,7 @@ import type { UnprotectRefusal } from '../src/algorithms/srtp/receiver.js';
 import { defineElement } from '../src/core/element.js';
 import { datagram } from '../src/media/formats.js';
 import { type Datagram, withData } from '../src/media/packets.js';
-import { srtpOptions, useKey } from '../src/media/srtp-keys.js';
+import { RELEASE_MS, srtpOptions, useKey } from '../src/media/srtp-keys.js';
 
 const WARNINGS: Readonly<Partial<Record<UnprotectRefusal, string>>> = {
   malformed: 'is not SRTP or SRTCP',
@@ -32,6 +32,7 @@ export const srtpUnprotect = defineElement({
       if (warning)
         context.warn(`srtp-${result}`, `A packet from ${item.from?.text ?? 'upstream'} ${warning}`);
     });
+    context.clock.every(RELEASE_MS, () => receiver.releaseIdle());
     context.state(() => ({ suite: users.master.suite }));
     return { out };
   },

@@ -9,7 +9,7 @@ import { mutate } from '../../test/fuzz/mutate.js';
 import { type Call, GOOD_SSRC } from './call.js';
 import { KEY, openPeer, type Rig, rtcpAddress } from './rig.js';
 
-const BATCH = 100;
+const MUTANTS_PER_SAMPLING = 1000;
 type Side = keyof Call['sides'];
 
 async function inBatches(
@@ -21,7 +21,7 @@ async function inBatches(
   const ports = Object.values(sides).flatMap((each) => [each, rtcpAddress(each)]);
   for (let index = 0; index < count; index++) {
     send(index);
-    if (index % BATCH === BATCH - 1) await rig.drained(ports);
+    if ((index + 1) % rig.batch === 0) await rig.drained(ports);
   }
 }
 
@@ -54,7 +54,7 @@ export async function sendMutants(
   const ports = [call.sides[side], rtcpAddress(call.sides[side])];
   let samples: Uint8Array[] = [];
   await inBatches(rig, call, count, (index) => {
-    if (index % (10 * BATCH) === 0)
+    if (index % MUTANTS_PER_SAMPLING === 0)
       samples = originals(call, srtp ? new SrtpSender(parseMasterKey(KEY)) : undefined);
     const original = samples[index % samples.length];
     let mutant: Buffer;

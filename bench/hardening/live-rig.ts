@@ -19,6 +19,7 @@ export function liveRig(): Rig {
   return {
     clock: new RealClock(),
     sockets: realSockets(),
+    batch: 400,
     freeAddress: () => makeAddress('127.0.0.1', freePort()),
     wait: (durationMs) => sleep(durationMs),
     async drained(addresses) {

@@ -18,6 +18,8 @@ export interface Relay {
 export interface Rig {
   readonly clock: Clock;
   readonly sockets: SocketProvider;
+  /** How many datagrams to send before waiting for them to be read. */
+  readonly batch: number;
   /** A loopback address whose port is free, as is the next one up. */
   freeAddress(): Address;
   start(name: string, set: Readonly<Record<string, string>>): Promise<Relay>;

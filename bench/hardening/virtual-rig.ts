@@ -21,6 +21,7 @@ export function virtualRig(): Rig {
   return {
     clock,
     sockets: memorySockets(clock),
+    batch: 100,
     freeAddress: () => makeAddress('127.0.0.1', (lastPort += 2)),
     wait: (durationMs) => clock.advance(durationMs),
     drained: () => clock.advance(5),

@@ -9,6 +9,8 @@ import { InputError, messageOf } from '../core/errors.js';
 import { readTextFile } from '../core/text-file.js';
 import { filePath } from '../core/units.js';
 
+/** How often the state of quiet SSRCs is cut down. */
+export const RELEASE_MS = 60_000;
 const MAX_KEY_FILE_BYTES = 262_144;
 
 function checkKey(text: string, context: z.RefinementCtx): void {

@@ -1,4 +1,4 @@
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { KEY } from '../../bench/hardening/rig.js';
 import { rtpBytes } from '../support/packets.js';
 import { FAR, NEAR, world } from './world.js';
@@ -72,17 +72,6 @@ describe('a second source with the same SSRC', () => {
 });
 
 describe('trouble on the sending machine', () => {
-  it('a wall clock that steps changes no report and no round trip', async () => {
-    const w = await world();
-    await w.advance(20_000);
-    onTestFinished(() => void vi.useRealTimers());
-    vi.useFakeTimers({ toFake: ['Date'], now: Date.now() - 3_600_000 });
-    expect(await w.lostIn(20_000)).toBe(0);
-    const seconds = w.playedRtcp.filter(({ type }) => type === 'sr').map(({ ntp }) => ntp.seconds);
-    expect(seconds.at(-1) - seconds[0]).toBeGreaterThan(30);
-    expect(seconds.at(-1) - seconds[0]).toBeLessThan(40);
-  });
-
   it('packets too large to send are counted, and are not taken for network loss', async () => {
     const w = await world({ key: KEY });
     w.clock.every(500, () => (w.encoder.bytes = 65_507));

@@ -81,6 +81,15 @@ describe('replay protection', () => {
     expect([...sealed, ...sealed].map(s.receive)).toEqual(['ok', 'ok', 'replayed', 'replayed']);
   });
 
+  it('still refuses replays once the window of a quiet SSRC has been freed', () => {
+    const ends = session();
+    const sealed = range(10, 4).flatMap((sequence) => ends.send(rtp(sequence)));
+    expect([0, 2].map((i) => ends.receive(sealed[i]))).toEqual(['ok', 'ok']);
+    ends.receiver.releaseIdle();
+    ends.receiver.releaseIdle();
+    expect([2, 1, 3].map((i) => ends.receive(sealed[i]))).toEqual(['replayed', 'replayed', 'ok']);
+  });
+
   it('takes a packet that is up to 1023 late', () => {
     const s = session();
     const sealed = range(65_000, 3000).flatMap((sequence) => s.send(rtp(sequence)));

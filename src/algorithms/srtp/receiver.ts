@@ -52,6 +52,14 @@ export class SrtpReceiver {
     return isRtcp(data) ? this.unprotectRtcp(data) : this.unprotectRtp(data, nowMs);
   }
 
+  /** Call about once a minute, to free most of the memory of SSRCs that have gone quiet. */
+  releaseIdle(): void {
+    for (const { rtp, rtcp } of this.sources.values()) {
+      rtp.releaseIfIdle();
+      rtcp.releaseIfIdle();
+    }
+  }
+
   private heard(ssrc: number): Source {
     const source = this.sources.get(ssrc) ?? {
       rtp: new ReplayList(RTP_WINDOW),

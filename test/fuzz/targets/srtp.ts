@@ -43,6 +43,7 @@ export const target: Target = {
     for (const packet of packetsIn(data)) {
       // A receiver tries dozens of rollover counts on a forgery, so only one in four is tried as one.
       if (packet.length % 4 === 0) assert(!passes(packet));
+      if (packet.length % 3 === 0) receiver.releaseIdle();
       const result = sender.protect(packet);
       if (typeof result === 'string') continue;
       const { bridges, data: sealed } = 'bridges' in result ? result : { bridges: [], data: result };
