@@ -69,10 +69,14 @@ function fuzz([program, ...start]: string[], name: string, seconds: number): boo
     String(TIMEOUT_MS),
   ];
   if (target.check(Buffer.of()) === undefined) flags.push('--sync');
-  const limits = [`-max_total_time=${seconds}`, `-max_len=${target.maxBytes}`];
+  const libFuzzerFlags = [`-max_total_time=${seconds}`, `-max_len=${target.maxBytes}`];
+  if (target.words) {
+    writeFileSync(join(folder, 'words'), [...new Set(target.words)].map((word) => `"${word}"\n`).join(''));
+    libFuzzerFlags.push('-dict=words');
+  }
   const { status, stderr } = spawnSync(
     program,
-    [...start, 'instrumented.cjs', 'corpus', ...flags, '--', ...limits],
+    [...start, 'instrumented.cjs', 'corpus', ...flags, '--', ...libFuzzerFlags],
     { cwd: folder, env: { ...process.env, RTPIPE_FUZZING: '1' }, encoding: 'utf8', maxBuffer: 2 ** 28 },
   );
   const done = /#(\d+)\s+DONE\s+cov: (\d+) ft: \d+ corp: (\d+)/.exec(stderr);

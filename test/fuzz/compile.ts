@@ -18,6 +18,17 @@ export const SHIPPED = new Map(
     .map((file) => [join(shippedFolder, file), readFileSync(join(shippedFolder, file), 'utf8')]),
 );
 
+/** The names of all types, options and pads, and the words of the format itself. */
+export const WORDS = [
+  ...Object.values(elements).flatMap((each: any) => [
+    each.name,
+    ...Object.keys({ ...each.options?.shape, ...each.inputs, ...each.outputs }),
+  ]),
+  ...'params default secret modules inputs outputs if unless onError ${ ${env: :- __proto__ ms kbit/s MiB'.split(
+    ' ',
+  ),
+];
+
 const refuse = (): Promise<never> => Promise.reject(new Error('not while fuzzing'));
 // These two bins read the files that their options name.
 const builtIn = Object.values(elements).map((each) =>

@@ -1,6 +1,6 @@
 import { jsonSource } from '../../../src/core/description/json.js';
 import { decodeText } from '../../../src/core/text-file.js';
-import { checkCompiles, SHIPPED } from '../compile.js';
+import { checkCompiles, SHIPPED, WORDS } from '../compile.js';
 import type { Target } from '../target.js';
 
 const SMALL = [
@@ -12,6 +12,7 @@ const SMALL = [
 /** A plan with distinct ids, or a DescriptionError that points into the text. */
 export const target: Target = {
   maxBytes: 2000,
+  words: WORDS,
   seeds: () => [...SMALL, ...[...SHIPPED.values()].filter((text) => text.length < 1500)],
   check(data) {
     const text = decodeText(data);
