@@ -168,6 +168,12 @@ describe('a flood of new streams', () => {
     expect(t.pipeline.streams().length).toBeLessThan(1.5 * 2500);
   });
 
+  it('holds less than a second of a fast one, once it is seen not to come back', async () => {
+    const t = await parser();
+    await t.every20ms(3000, () => flood(t, 160));
+    expect(t.pipeline.streams().length).toBeLessThan(8000 / 3);
+  });
+
   it('is not seen in 5000 slow streams that start together', async () => {
     const t = await parser();
     await t.every20ms(1000, (i) => {

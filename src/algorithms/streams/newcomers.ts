@@ -11,17 +11,25 @@ const ESTABLISHED_MS = 1000;
 /** More than one burst: a flood can pass probation, but seldom comes back to an SSRC. */
 const REPEAT_MS = 10;
 const SILENCE_MS = 1000;
+/** Once newcomers are seen not to come back, there is less reason to wait for the next. */
+const FLOOD_SILENCE_MS = 100;
 const SAMPLES = 4;
 /** Past this many newcomers, those that have stopped go early, so that a flood never fills the table. */
 const CROWD = 2000;
+/** More than start together in real use. */
+const THRONG = 12_000;
 
 function isEstablished({ packets, firstMs, lastMs }: Activity): boolean {
   return packets >= ESTABLISHED_PACKETS && lastMs - firstMs >= ESTABLISHED_MS;
 }
 
 /** A slow stream earns patience by coming back. */
-function hasStopped({ firstMs, lastMs }: Activity, nowMs: number): boolean {
-  return nowMs - lastMs >= Math.max(SILENCE_MS, 2 * (lastMs - firstMs));
+function hasStopped({ firstMs, lastMs }: Activity, nowMs: number, silenceMs = SILENCE_MS): boolean {
+  return nowMs - lastMs >= Math.max(silenceMs, 2 * (lastMs - firstMs));
+}
+
+function hasStoppedInFlood(stream: Activity, nowMs: number): boolean {
+  return hasStopped(stream, nowMs, FLOOD_SILENCE_MS);
 }
 
 function isUnproven(stream: Activity, nowMs: number): boolean {
@@ -31,6 +39,7 @@ function isUnproven(stream: Activity, nowMs: number): boolean {
 /** The streams that are not yet established. Only these are ever pushed out, and not while they flow. */
 export class Newcomers<Stream extends Activity & { readonly ended: boolean }> {
   private streams: Stream[] = [];
+  private floodEndMs = -Infinity;
 
   constructor(private readonly random: () => number) {}
 
@@ -45,7 +54,11 @@ export class Newcomers<Stream extends Activity & { readonly ended: boolean }> {
 
   /** Takes one that has stopped, if there is a crowd. */
   takeSurplus(nowMs: number): Stream | undefined {
-    return this.streams.length > CROWD ? this.take(hasStopped, nowMs) : undefined;
+    if (this.streams.length <= CROWD) return undefined;
+    const isFlood = nowMs < this.floodEndMs || this.streams.length > THRONG;
+    const surplus = this.take(isFlood ? hasStoppedInFlood : hasStopped, nowMs);
+    if (surplus) this.floodEndMs = nowMs + FLOOD_SILENCE_MS;
+    return surplus;
   }
 
   /** For a full table: takes one that has stopped, or has come in only one burst. */
