@@ -1,7 +1,9 @@
 #!/bin/sh
 # Makes the two lists of frame sizes beside this file. They stand in for the paper's Table 1: H.264 Constrained
-# Baseline with a keyframe each second, of one or two moving figures before a still, detailed background.
+# Baseline with "approximately" a keyframe a second, of one or two moving figures before a still, detailed background.
+# The argument is how many seconds a keyframe may stray from the beat.
 set -eu
+wander=${1:-0.2}
 cd "$(dirname "$0")"
 
 # encode NAME SIZE FRAME-RATE BITRATE FIGURES
@@ -10,7 +12,8 @@ encode() {
   {
     echo "# Bytes in each frame of 60 s of H.264 at $2, $3 frames a second and $4bit/s. Made by encode-frames.sh."
     ffmpeg -v error -f lavfi -i "$room;$5" -t 60 -pix_fmt yuv420p -c:v libx264 -profile:v baseline \
-      -preset veryfast -threads 1 -b:v "$4" -g "$3" -sc_threshold 0 -f h264 - |
+      -preset veryfast -threads 1 -b:v "$4" -g 1000 -sc_threshold 0 \
+      -force_key_frames "expr:gte(t,n_forced+$wander*sin(n_forced*n_forced))" -f h264 - |
       ffprobe -v error -show_entries packet=size -of csv=p=0 - | xargs -n "$3"
   } >"$1.frames.txt"
 }

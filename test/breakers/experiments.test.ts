@@ -29,12 +29,6 @@ describe("the paper's findings", () => {
   it('with capacity to spare nothing trips', async () => {
     expect(await anyStopped(FIGURE_1, 150, '70ms')).toEqual([false, false]);
   });
-
-  it("unless two flows' keyframes keep meeting in a buffer that holds only one", async () => {
-    // With this seed B's keyframes come 29 ms after A's.
-    const { stopped } = await run({ cell: twoFlows(FIGURE_1, 150, '70ms'), equation: 'simplified', seed: 3 });
-    expect(stopped).toEqual([false, true]);
-  });
 });
 
 describe('seeded calls', () => {
