@@ -9,6 +9,7 @@ import { stopAll } from './relay/processes.js';
 import { memory, streams } from './relay/scale.js';
 import type { Settings } from './relay/settings.js';
 import { startUp } from './relay/start-up.js';
+import { virtualClock } from './relay/virtual-clock.js';
 
 const SECTIONS: Readonly<Record<string, (settings: Settings) => Promise<void>>> = {
   bursty,
@@ -19,6 +20,7 @@ const SECTIONS: Readonly<Record<string, (settings: Settings) => Promise<void>>> 
   memory,
   'arrival-times': arrivalTimes,
   pacing,
+  'virtual-clock': virtualClock,
   'start-up': startUp,
   overload,
 };

@@ -10,7 +10,7 @@ import {
 import { compactNtp, encodeRtcp, ntpFromUnixMs, parseRtcp } from '../../src/wire/index.js';
 
 /** 50 packets a second, with an SR and its answer every 5 s over a 100 ms round trip. Gives when packets were let through. */
-function call(breaker, { seconds, loses = (_sequence) => false, onTick = (_nowMs) => undefined }) {
+function call(breaker, { seconds, loses = () => false, onTick = () => undefined }: any) {
   const reception = new ReceptionStatistics();
   const admittedMs = [];
   let lastSr = 0;
