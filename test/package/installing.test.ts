@@ -29,7 +29,7 @@ const mine = defineElement({
     // @ts-expect-error no such option
     void options.delay;
     // @ts-expect-error no such event
-    context.emit('saw');
+    void (() => context.emit('saw'));
     return { out: inputs.in };
   },
 });
