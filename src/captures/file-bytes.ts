@@ -1,9 +1,10 @@
-import { createReadStream, statSync } from 'node:fs';
+import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { fileErrorReason, InputError } from '../core/errors.js';
 import { peek } from '../streams/peek.js';
 
-const CHUNK_BYTES = 256 * 1024;
+/** Small enough to be still in the processor's cache when it is parsed. */
+const CHUNK_BYTES = 64 * 1024;
 const GZIP_MAGIC_BYTES = 2;
 
 /** The bytes of a file or of standard input, unpacked if they are gzipped. */
@@ -21,8 +22,13 @@ export class FileBytes implements ByteSource {
   readonly totalBytes: number | undefined;
   bytesRead = 0;
   private stream: Readable | undefined;
+  private descriptor: number | undefined;
 
-  constructor(private readonly path: string) {
+  /** With `mayBlock`, a file is read without the thread pool, which costs more than the reading does. */
+  constructor(
+    private readonly path: string,
+    private readonly mayBlock: boolean,
+  ) {
     this.name = path === '-' ? 'standard input' : path;
     try {
       const stats = path === '-' ? undefined : statSync(path);
@@ -40,18 +46,34 @@ export class FileBytes implements ByteSource {
 
   close(): void {
     this.stream?.destroy();
+    if (this.descriptor !== undefined) closeSync(this.descriptor);
+    this.descriptor = undefined;
   }
 
   private async *stored(): AsyncGenerator<Uint8Array> {
-    const { path } = this;
-    this.stream = path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
     try {
-      for await (const chunk of this.stream as AsyncIterable<Uint8Array>) {
+      for await (const chunk of this.mayBlock && this.totalBytes !== undefined
+        ? this.blocks()
+        : this.open()) {
         this.bytesRead += chunk.length;
         yield chunk;
       }
     } catch (error) {
       throw this.unreadable(error);
+    }
+  }
+
+  private open(): AsyncIterable<Uint8Array> {
+    return (this.stream = this.path === '-' ? process.stdin : createReadStream(this.path));
+  }
+
+  private *blocks(): Generator<Uint8Array> {
+    this.descriptor = openSync(this.path, 'r');
+    while (this.descriptor !== undefined) {
+      const chunk = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+      const bytes = readSync(this.descriptor, chunk);
+      if (bytes === 0) return;
+      yield chunk.subarray(0, bytes);
     }
   }
 
