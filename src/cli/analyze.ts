@@ -5,7 +5,7 @@ import { ReportBuilder } from '../analysis/report-builder.js';
 import { fileIdentity } from '../captures/same-file.js';
 import { ElementError, fileErrorReason, InputError } from '../core/errors.js';
 import { createPipeline } from '../create.js';
-import { curbHeapGrowth } from './analyze-heap.js';
+import { tuneCollector } from './collector.js';
 import { showProgress } from './analyze-progress.js';
 import { type DescriptionFlags, EXIT, loadOptions } from './common.js';
 import { jsonLine, printable } from './text.js';
@@ -85,7 +85,7 @@ export async function analyze(file: string, flags: AnalyzeFlags): Promise<number
   if (file === '-' && process.stdin.isTTY)
     throw new InputError('"-" reads a capture from a pipe, and there is none');
   if (flags.html !== undefined) checkWritable(flags.html, file);
-  curbHeapGrowth();
+  tuneCollector();
   const report = await read(file, flags);
   if (flags.html !== undefined) await writeHtml(flags.html, report);
   if (flags.json) printJson(report);

@@ -1,5 +1,4 @@
 #!/usr/bin/env node
-import { setFlagsFromString } from 'node:v8';
 import { CommanderError } from 'commander';
 import { EXIT, exitStatusOf } from './common.js';
 import { printError } from './errors.js';
@@ -7,9 +6,6 @@ import { makeProgram } from './program.js';
 
 /** How long something left behind, such as a custom element's own timer, may keep a finished command alive. */
 const LINGER_MS = 200;
-
-// V8 lets the heap grow to four times what is in use, which a flood of short-lived streams would fill.
-setFlagsFromString('--heap-growing-percent=50');
 
 // A reader that has gone, as `head` does, is no error.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);

@@ -6,7 +6,7 @@ import { duration } from '../core/units.js';
 import type { Inspector } from '../inspector/index.js';
 import { loadPlan, type PipelineSource } from '../load.js';
 import { type Pipeline, PlannedPipeline } from '../pipeline.js';
-import { collectOnOneThread } from './collector.js';
+import { tuneCollector } from './collector.js';
 import { type DescriptionFlags, EXIT, loadOptions } from './common.js';
 import { serveInspector, type ServerFlags } from './inspector-flags.js';
 import { Output } from './output.js';
@@ -109,8 +109,7 @@ export async function run(source: PipelineSource, flags: RunFlags): Promise<numb
   let status: number = EXIT.done;
   pipeline.events.subscribe((event) => {
     reporter.event(event);
-    // Not before: a changed flag makes Node compile its own modules afresh.
-    if (event.type === 'pipeline.ready') collectOnOneThread();
+    if (event.type === 'pipeline.ready') tuneCollector();
     if (!exitOn.includes(event.type)) return;
     status = EXIT.exitOn;
     void pipeline.stop();
