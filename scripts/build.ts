@@ -1,4 +1,5 @@
 // Builds dist/ and, where there is a C compiler, the socket addon.
+import { execFileSync } from 'node:child_process';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build, type BuildOptions } from 'esbuild';
 import { buildAddon } from '../src/net/build-addon.js';
@@ -39,17 +40,20 @@ function buildLibrary(): Promise<unknown> {
 }
 
 async function buildCli(): Promise<string[]> {
+  await build({ ...common, entryPoints: { cli: 'src/cli/bin.ts' } });
   const { metafile } = await build({
     ...common,
-    entryPoints: { cli: 'src/cli/main.ts' },
-    chunkNames: 'cli/[name]-[hash]',
+    entryPoints: { 'cli/bundle': 'src/cli/main.ts' },
+    // One script, since only a script can use V8's code cache. Its lazy parts still run only when asked for.
+    format: 'cjs',
+    splitting: false,
+    outExtension: { '.js': '.cjs' },
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': 'bundleUrl' },
     external: Object.keys(dependencies).filter((name) => !BUNDLED_IN_CLI.includes(name)),
     // RxJS gives Node its ES5 build, which is slower for every packet.
     alias: { rxjs: './node_modules/rxjs/dist/esm' },
     mainFields: ['module', 'main'],
-    banner: {
-      js: "import { createRequire as requireFor } from 'node:module'; const require = requireFor(import.meta.url);",
-    },
     minifyWhitespace: true,
     metafile: true,
   });
@@ -62,3 +66,4 @@ const [bundled] = await Promise.all([buildCli(), buildLibrary(), buildPages()]);
 writeFileSync('dist/LICENSES.txt', licencesOf(bundled));
 const addon = buildAddon();
 if (!addon.ok) console.error(`${addon.message}\nrtpipe will use node:dgram instead.`);
+execFileSync(process.execPath, ['--import', 'tsx', 'scripts/warm-cache.ts']);

@@ -17,6 +17,8 @@ async function timeStart(name: string): Promise<number> {
 }
 
 export async function startUp({ rounds = 9 }: Settings): Promise<void> {
+  // Reading these certificates can triple the time of a bare Node, and would flatter the ratio.
+  delete process.env.NODE_EXTRA_CA_CERTS;
   const names = ['sender', 'receiver', BARE];
   await inRounds(names, 1, timeStart);
   const times = await inRounds(names, rounds, timeStart);

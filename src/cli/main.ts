@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { EXIT, exitStatusOf } from './common.js';
 import { printError } from './errors.js';
@@ -10,15 +9,17 @@ const LINGER_MS = 200;
 // A reader that has gone, as `head` does, is no error.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 
-try {
-  await makeProgram((status) => (process.exitCode = status)).parseAsync();
-} catch (error) {
-  if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
-  } else {
-    printError(error);
-    process.exitCode = exitStatusOf(error);
+export async function main(argv: readonly string[]): Promise<void> {
+  try {
+    await makeProgram((status) => (process.exitCode = status)).parseAsync(argv, { from: 'user' });
+  } catch (error) {
+    if (error instanceof CommanderError) {
+      process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
+    } else {
+      printError(error);
+      process.exitCode = exitStatusOf(error);
+    }
   }
+  const exitWhenWritten = (): void => void (process.stdout.writableLength === 0 && process.exit());
+  setInterval(exitWhenWritten, LINGER_MS).unref();
 }
-const exitWhenWritten = (): void => void (process.stdout.writableLength === 0 && process.exit());
-setInterval(exitWhenWritten, LINGER_MS).unref();
