@@ -25,7 +25,7 @@ function loadOf(perSecond: number): Load {
 
 async function warmRig(relay: Relay): Promise<Rig> {
   const rig = await startRig(relay);
-  await rig.run(loadOf(2 * SEARCH.lowest), rig.pipelines.length > 0 ? 1 : 0.1);
+  await rig.run(loadOf(2 * SEARCH.lowest), rig.pipelines.length > 0 ? 3 : 0.1);
   return rig;
 }
 

@@ -182,6 +182,17 @@ describe('a flood of new streams', () => {
     expect(new Set(t.pull('out').map((packet) => packet.stream)).size).toBe(5000);
   });
 
+  it('is not taken for one for long when 5000 streams each send only every 2 s', async () => {
+    const t = await parser();
+    const takeTurns = (i) => {
+      for (let each = 0; each < 50; each++) t.send(A, { ssrc: (50 * i + each) % 5000, bytes: 12 });
+    };
+    await t.every20ms(6000, takeTurns);
+    t.pull('out');
+    await t.every20ms(4000, takeTurns);
+    expect(new Set(t.pull('out').map((packet) => packet.stream)).size).toBe(5000);
+  });
+
   it('is summed up instead of announced, and ends when it goes idle', async () => {
     const t = await parser();
     flood(t, 3000);

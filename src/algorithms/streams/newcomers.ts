@@ -1,6 +1,8 @@
 // Which streams make way for new ones.
+import { RecentMap } from './recent-map.js';
 
 export interface Activity {
+  readonly ssrc: number;
   readonly packets: number;
   readonly firstMs: number;
   readonly lastMs: number;
@@ -18,6 +20,8 @@ const SAMPLES = 4;
 const CROWD = 2000;
 /** More than start together in real use. */
 const THRONG = 12_000;
+/** A stream that made way and then came back was only slow, so it gets far longer. */
+const RETURNED_SILENCE_MS = 15_000;
 
 function isEstablished({ packets, firstMs, lastMs }: Activity): boolean {
   return packets >= ESTABLISHED_PACKETS && lastMs - firstMs >= ESTABLISHED_MS;
@@ -28,10 +32,6 @@ function hasStopped({ firstMs, lastMs }: Activity, nowMs: number, silenceMs = SI
   return nowMs - lastMs >= Math.max(silenceMs, 2 * (lastMs - firstMs));
 }
 
-function hasStoppedInFlood(stream: Activity, nowMs: number): boolean {
-  return hasStopped(stream, nowMs, FLOOD_SILENCE_MS);
-}
-
 function isUnproven(stream: Activity, nowMs: number): boolean {
   return stream.lastMs - stream.firstMs < REPEAT_MS || hasStopped(stream, nowMs);
 }
@@ -40,11 +40,14 @@ function isUnproven(stream: Activity, nowMs: number): boolean {
 export class Newcomers<Stream extends Activity & { readonly ended: boolean }> {
   private streams: Stream[] = [];
   private floodEndMs = -Infinity;
+  private readonly madeWay = new RecentMap<number, true>(THRONG);
+  private readonly returned = new WeakSet<Activity>();
 
   constructor(private readonly random: () => number) {}
 
   add(stream: Stream): void {
     this.streams.push(stream);
+    if (this.madeWay.get(stream.ssrc)) this.returned.add(stream);
   }
 
   /** Forgets those that have ended or become established. */
@@ -56,23 +59,28 @@ export class Newcomers<Stream extends Activity & { readonly ended: boolean }> {
   takeSurplus(nowMs: number): Stream | undefined {
     if (this.streams.length <= CROWD) return undefined;
     const isFlood = nowMs < this.floodEndMs || this.streams.length > THRONG;
-    const surplus = this.take(isFlood ? hasStoppedInFlood : hasStopped, nowMs);
-    if (surplus) this.floodEndMs = nowMs + FLOOD_SILENCE_MS;
+    const silenceMs = isFlood ? FLOOD_SILENCE_MS : SILENCE_MS;
+    const surplus = this.take((stream) =>
+      hasStopped(stream, nowMs, this.returned.has(stream) ? RETURNED_SILENCE_MS : silenceMs),
+    );
+    if (!surplus) return undefined;
+    this.floodEndMs = nowMs + FLOOD_SILENCE_MS;
+    this.madeWay.set(surplus.ssrc, true);
     return surplus;
   }
 
   /** For a full table: takes one that has stopped, or has come in only one burst. */
   takeVictim(nowMs: number): Stream | undefined {
-    return this.take(isUnproven, nowMs);
+    return this.take((stream) => isUnproven(stream, nowMs));
   }
 
   /** The longest silent of a random few. A fixed order would push out each of n + 1 streams in turn. */
-  private take(mayGo: (stream: Activity, nowMs: number) => boolean, nowMs: number): Stream | undefined {
+  private take(mayGo: (stream: Activity) => boolean): Stream | undefined {
     let chosen: number | undefined;
     for (let i = 0; i < SAMPLES && this.streams.length > 0; i++) {
       const index = Math.floor(this.random() * this.streams.length);
       const stream = this.streams[index];
-      if (stream.ended || isEstablished(stream) || !mayGo(stream, nowMs)) continue;
+      if (stream.ended || isEstablished(stream) || !mayGo(stream)) continue;
       if (chosen === undefined || stream.lastMs < this.streams[chosen].lastMs) chosen = index;
     }
     if (chosen === undefined) return undefined;
