@@ -63,10 +63,11 @@ export function plainReporter(pipeline: Pipeline, output: Output): Reporter {
 
 /** Events scroll past, above a table that is redrawn in place. */
 export async function liveReporter(pipeline: Pipeline, output: Output): Promise<Reporter> {
-  const [{ default: logUpdate }, { renderStreamTable }] = await Promise.all([
+  const [{ createLogUpdate }, { renderStreamTable }] = await Promise.all([
     import('log-update'),
     import('./stream-table.js'),
   ]);
+  const logUpdate = createLogUpdate(process.stdout);
   /** The page's address must not scroll out of sight. */
   const footer: string[] = [];
   const draw = (): void => {

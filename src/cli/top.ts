@@ -1,4 +1,4 @@
-import logUpdate from 'log-update';
+import { createLogUpdate } from 'log-update';
 import { skipWhile, take } from 'rxjs';
 import type { Graph } from '../core/graph.js';
 import type { Sample } from '../inspector/protocol.js';
@@ -87,6 +87,7 @@ function screen(
 
 /** `rtpipe top`. It ends when the pipeline does. */
 export async function top(flags: TopFlags): Promise<number> {
+  const logUpdate = createLogUpdate(process.stdout);
   const limit = readCount('--limit', flags.limit) ?? Infinity;
   const client = await connectFromFlags(flags);
   const isLive = process.stdout.isTTY && process.env.TERM !== 'dumb';

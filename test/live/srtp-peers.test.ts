@@ -139,11 +139,16 @@ describe.skipIf(!isLinux || lacks('gst-launch-1.0')).each([
   /** GStreamer between the port pairs at `port` and `port + 2`. */
   function gstRelay(element, port, caps, padSuffix) {
     const branches = ['rtp', 'rtcp'].map(
-      (kind, i) => `udpsrc address=127.0.0.1 port=${port + i} caps=${caps(kind)} ! s.${kind}_sink${padSuffix}
+      (
+        kind,
+        i,
+      ) => `udpsrc address=127.0.0.1 port=${port + i} buffer-size=1000000 caps=${caps(kind)} ! s.${kind}_sink${padSuffix}
         s.${kind}_src${padSuffix} ! udpsink host=127.0.0.1 port=${port + 2 + i} sync=false async=false`,
     );
-    start('gst-launch-1.0', words(`-q ${element} name=s ${branches.join(' ')}`));
-    return listening(port);
+    const gst = start('gst-launch-1.0', words(`${element} name=s ${branches.join(' ')}`), {
+      env: { LC_ALL: 'C' },
+    });
+    return until(() => gst.stdout.includes('New clock'));
   }
 
   /** Sends into `port`, and expects the same out of `port + 4`. */

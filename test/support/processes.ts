@@ -85,7 +85,8 @@ async function bind(port, host) {
 /** The first of `count` free UDP ports in a row. It is even, and below the range the kernel hands out itself. */
 export async function freePorts(count = 2) {
   for (;;) {
-    const first = 2 * randomInt(5000, 16_000);
+    // Each worker has a range of its own, since a port is free again between this check and its use.
+    const first = 10_000 + 5000 * (Number(process.env.VITEST_POOL_ID ?? 0) % 4) + 2 * randomInt(2400);
     const tries = await Promise.allSettled(
       Array.from({ length: count }, (_, index) => bind(first + index, '0.0.0.0')),
     );
