@@ -1,4 +1,5 @@
 import { timestampDelta } from '../../wire/serial.js';
+import { FadingMinimum } from '../fading-minimum.js';
 
 /** The lowest transit is forgotten after one to two of these, so that clock drift cannot build up. */
 const BASE_PERIOD_MS = 300_000;
@@ -8,8 +9,7 @@ export class QueueDelay {
   private mediaMs = 0;
   private timestamp: number | undefined;
   private periodStartMs = -Infinity;
-  private lowestBeforeMs = Infinity;
-  private lowestInPeriodMs = Infinity;
+  private readonly lowestMs = new FadingMinimum();
   private lowestSinceTakeMs = Infinity;
 
   add(timestamp: number, clockRate: number, arrivalMs: number): void {
@@ -17,11 +17,10 @@ export class QueueDelay {
     this.timestamp = timestamp;
     if (arrivalMs - this.periodStartMs > BASE_PERIOD_MS) {
       this.periodStartMs = arrivalMs;
-      this.lowestBeforeMs = this.lowestInPeriodMs;
-      this.lowestInPeriodMs = Infinity;
+      this.lowestMs.age();
     }
     const transitMs = arrivalMs - this.mediaMs;
-    this.lowestInPeriodMs = Math.min(this.lowestInPeriodMs, transitMs);
+    this.lowestMs.add(transitMs);
     this.lowestSinceTakeMs = Math.min(this.lowestSinceTakeMs, transitMs);
   }
 
@@ -30,6 +29,6 @@ export class QueueDelay {
     const transitMs = this.lowestSinceTakeMs;
     this.lowestSinceTakeMs = Infinity;
     if (transitMs === Infinity) return undefined;
-    return Math.max(0, transitMs - Math.min(this.lowestBeforeMs, this.lowestInPeriodMs));
+    return Math.max(0, transitMs - this.lowestMs.value);
   }
 }

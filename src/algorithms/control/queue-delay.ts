@@ -1,33 +1,11 @@
+import { FadingMinimum } from '../fading-minimum.js';
+
 const FILTER_SAMPLES = 15;
 const EPOCH_MS = 10_000;
 /** The minima last between one and two of these. */
 const MEMORY_MS = 600_000;
 /** Allows for the steps of 1/1024 s in feedback. */
 const ROUNDING_MS = 2;
-
-/** A minimum that forgets. */
-class FadingMinimum {
-  private older = Infinity;
-  private newer = Infinity;
-
-  get value(): number {
-    return Math.min(this.older, this.newer);
-  }
-
-  add(sample: number): void {
-    this.newer = Math.min(this.newer, sample);
-  }
-
-  raiseTo(floor: number): void {
-    this.older = Math.max(this.older, floor);
-    this.newer = Math.max(this.newer, floor);
-  }
-
-  age(): void {
-    this.older = this.newer;
-    this.newer = Infinity;
-  }
-}
 
 /** Queueing delay from one-way delays whose offset is unknown (RFC 8698 section 5.1.1). */
 export class QueueDelay {

@@ -1,5 +1,6 @@
 // A few recent figures for people to look at, from one stream's packet results.
 import { Ecn } from '../../wire/ecn.js';
+import { FadingMinimum } from '../fading-minimum.js';
 import type { PacketFate } from './send-log.js';
 
 /** The time constant of the loss and CE shares. */
@@ -23,8 +24,7 @@ export class PathSummary {
   private rttMs: number | undefined;
   private queueDelayMs: number | undefined;
   private periodEndMs = -Infinity;
-  private leastDelayMs = Infinity;
-  private formerLeastDelayMs = Infinity;
+  private readonly leastDelayMs = new FadingMinimum();
 
   add(results: readonly PacketFate<unknown>[], rttMs: number | undefined, nowMs: number): void {
     const weight = Math.exp(Math.min(0, this.updatedMs - nowMs) / MEMORY_MS);
@@ -54,10 +54,10 @@ export class PathSummary {
 
   private addDelay(delayMs: number, nowMs: number): void {
     if (nowMs >= this.periodEndMs) {
-      [this.formerLeastDelayMs, this.leastDelayMs] = [this.leastDelayMs, Infinity];
+      this.leastDelayMs.age();
       this.periodEndMs = nowMs + BASE_PERIOD_MS;
     }
-    this.leastDelayMs = Math.min(this.leastDelayMs, delayMs);
-    this.queueDelayMs = delayMs - Math.min(this.leastDelayMs, this.formerLeastDelayMs);
+    this.leastDelayMs.add(delayMs);
+    this.queueDelayMs = delayMs - this.leastDelayMs.value;
   }
 }
