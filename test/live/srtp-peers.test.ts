@@ -15,6 +15,7 @@ import {
   start,
   udpPeer,
   until,
+  untilBound,
 } from '../support/processes.js';
 
 const SSRC = 305419896;
@@ -59,15 +60,6 @@ function relay(type, suite, port) {
     JSON.stringify({ version: 1, elements, links: ['in ! srtp ! out'] }),
   );
   return runPipeline(file, {}, { env: { SRTP_KEY: keyOf(suite).toString('base64') } });
-}
-
-function listening(port) {
-  const bound = (each) => new RegExp(`^ *\\d+: \\w+:${each.toString(16).padStart(4, '0')} `, 'im');
-  const sockets = () => readFileSync('/proc/net/udp', 'utf8');
-  return until(
-    () => [port, port + 1].every((each) => bound(each).test(sockets())),
-    `ports ${port} and ${port + 1}`,
-  );
 }
 
 const isLinux = process.platform === 'linux';
@@ -116,7 +108,12 @@ describe.skipIf(!isLinux || lacks('ffmpeg')).each([
         played,
       ],
     ]);
-    const [encoder] = await Promise.all([udpPeer(), relay('srtp-protect', suite, port), listening(port + 2)]);
+    const [encoder] = await Promise.all([
+      udpPeer(),
+      relay('srtp-protect', suite, port),
+      untilBound(port + 2),
+      untilBound(port + 3),
+    ]);
     for (const data of packets()) encoder.send(data, port);
     await until(
       () => readFileSync(played).length >= SOUND.length,
