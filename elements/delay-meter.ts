@@ -7,10 +7,9 @@ import { type PacketResult, packetResult } from '../src/media/control.js';
 import { rtp } from '../src/media/formats.js';
 import { type RtpPacket, sizeOf } from '../src/media/packets.js';
 import { PerStream } from '../src/media/per-stream.js';
+import { ABS_SEND_TIME_BYTES } from '../src/wire/abs-send-time.js';
 import { Ecn } from '../src/wire/ecn.js';
 import { findExtension } from '../src/wire/rtp.js';
-
-const ABS_SEND_TIME_BYTES = 3;
 
 export const delayMeter = defineElement({
   name: 'delay-meter',

@@ -9,7 +9,7 @@ import {
 } from '../src/algorithms/emulation/frame-pattern.js';
 import { SyntheticStream } from '../src/algorithms/emulation/synthetic-stream.js';
 import { defineElement } from '../src/core/element.js';
-import { InputError } from '../src/core/errors.js';
+import { InputError, messageOf } from '../src/core/errors.js';
 import { readTextFile } from '../src/core/text-file.js';
 import { Alarm } from '../src/media/alarm.js';
 import { rateTarget } from '../src/media/control.js';
@@ -30,7 +30,7 @@ async function readFrames(path: string): Promise<number[]> {
   try {
     return parseFrameSizes(await readTextFile(path, MAX_FILE_BYTES), MAX_FRAME_BYTES);
   } catch (cause) {
-    throw new InputError(`The frame sizes in ${path}: ${(cause as Error).message}`);
+    throw new InputError(`The frame sizes in ${path}: ${messageOf(cause)}`);
   }
 }
 

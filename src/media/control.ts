@@ -49,7 +49,7 @@ export interface BottleneckGroup {
   /** Stays the same for as long as the group lasts. */
   readonly id: number;
   readonly streams: readonly RtpStream[];
-  /** The share of recent decisions that agree with this one, from 0 to 1. */
+  /** How much of the recent decisions its pairs of streams spent in it together, from 0 to 1. */
   readonly stability: number;
 }
 

@@ -2,16 +2,16 @@ import { ReceptionStatistics } from '../reports/reception.js';
 import { SHORTEST_PAUSE_MS } from './activity.js';
 import type { Finding } from './findings.js';
 import { isEnoughToJudge } from './merged-interval.js';
-import { QueueDelay } from './queue-delay.js';
 import type { UsabilitySettings } from './settings.js';
 import type { SentPacket } from './stream-meter.js';
+import { TransitRise } from './transit-rise.js';
 import { FORGET_AFTER_PAUSE_MS, Usability } from './usability.js';
 
 /** Section 4.4 at a receiver, for one stream. It needs no RTCP: the packets mark out the intervals. */
 export class ReceiverUsability {
   private readonly usability: Usability;
   private reception = new ReceptionStatistics();
-  private delay = new QueueDelay();
+  private delay = new TransitRise();
   private lastArrivalMs = -Infinity;
   private durationMs = 0;
   private expectedBefore = 0;
@@ -57,7 +57,7 @@ export class ReceiverUsability {
   }
 
   private beginNumbering(): void {
-    this.delay = new QueueDelay();
+    this.delay = new TransitRise();
     this.durationMs = 0;
     this.expectedBefore = 0;
   }

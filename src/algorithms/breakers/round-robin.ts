@@ -1,6 +1,9 @@
-/** More streams than one SR or RR can name. */
-const MAX_BLOCKS = 31;
-/** A receiver that must choose may favour lossy sources (section 4.3), so the rest get their turn less often. */
+import { MAX_COUNT } from '../../wire/rtcp/codec.js';
+
+/**
+ * With more streams than one report can name, a receiver may favour the lossy ones (section 4.3), so the
+ * rest get their turn less often.
+ */
 const CROWDED_ALLOWANCE = 3;
 
 /** Tells when the reports on a 5-tuple have had the chance to mention every stream (sections 4.1 and 4.3). */
@@ -17,7 +20,7 @@ export class RoundRobin {
     // one's silence is a full round.
     const nothingArrives = blocks === 0 && reporter === (this.reporter ?? reporter);
     this.blocks += Math.max(1, blocks);
-    if (!nothingArrives && this.blocks < (streams > MAX_BLOCKS ? CROWDED_ALLOWANCE * streams : streams))
+    if (!nothingArrives && this.blocks < (streams > MAX_COUNT ? CROWDED_ALLOWANCE * streams : streams))
       return false;
     this.blocks = 0;
     this.round++;

@@ -1,7 +1,7 @@
+import { readUint32 } from '../../wire/bytes.js';
+import { PacketType } from '../../wire/rtcp/codec.js';
 import type { ReportBlock, RtcpPacket } from '../../wire/rtcp/types.js';
 
-const TRANSPORT_FEEDBACK = 205;
-const PAYLOAD_FEEDBACK = 206;
 const FEEDBACK_HEADER_BYTES = 12;
 
 /** All that the breakers use of one RTCP datagram (sections 5 and 6). */
@@ -58,10 +58,10 @@ function feedbackSubjects(packet: RtcpPacket): number[] | undefined {
       return [packet.mediaSsrc];
     case 'raw': {
       const { packetType, data } = packet;
-      const isFeedback = packetType === TRANSPORT_FEEDBACK || packetType === PAYLOAD_FEEDBACK;
+      const isFeedback = packetType === PacketType.transportFeedback || packetType === PacketType.payloadFeedback;
       if (!isFeedback || data.length < FEEDBACK_HEADER_BYTES) return undefined;
       // Messages about the whole session, such as REMB, leave the media SSRC zero.
-      const mediaSsrc = new DataView(data.buffer, data.byteOffset).getUint32(8);
+      const mediaSsrc = readUint32(data, 8);
       return mediaSsrc === 0 ? [] : [mediaSsrc];
     }
     default:

@@ -18,7 +18,7 @@ import { QueueDelay } from './queue-delay.js';
 const IDLE_QUEUE_MS = 2 * LOGWIN;
 
 /** What feedback says of one packet. */
-export interface PacketFate {
+export interface NadaPacket {
   readonly bytes: number;
   readonly sentMs: number;
   readonly received: boolean;
@@ -85,7 +85,7 @@ export class NadaSignal {
   private markRatio = 0;
   private queuedAtMs = -Infinity;
 
-  onPacket({ bytes, sentMs, received, delayMs, ecn }: PacketFate, rttMs: number): void {
+  onPacket({ bytes, sentMs, received, delayMs, ecn }: NadaPacket, rttMs: number): void {
     const { totals } = this;
     totals.packets++;
     totals.sentBytes += bytes;

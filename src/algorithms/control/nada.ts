@@ -1,6 +1,6 @@
 // NADA's sender side (RFC 8698 section 4.3).
 import { DELTA, DFILT, ETA, GAMMA_MAX, KAPPA, QBOUND, QTH, TAU, XREF } from './nada-parameters.js';
-import { NadaSignal, type PacketFate, type Signal } from './nada-signal.js';
+import { NadaSignal, type NadaPacket, type Signal } from './nada-signal.js';
 
 /** RMAX where the encoder's is not known (section 4.3). It sets the equilibrium, but is no ceiling. */
 const ASSUMED_RMAX = 3_000_000;
@@ -63,7 +63,7 @@ export class Nada {
   }
 
   /** Takes what one feedback packet said. Says whether the target was worked out anew. */
-  onFeedback(packets: readonly PacketFate[], rttMs: number | undefined, nowMs: number): boolean {
+  onFeedback(packets: readonly NadaPacket[], rttMs: number | undefined, nowMs: number): boolean {
     this.rttMs = rttMs ?? this.rttMs;
     this.halvings = 0;
     for (const packet of packets) this.meter.onPacket(packet, this.rttMs ?? 0);

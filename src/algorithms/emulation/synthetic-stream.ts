@@ -1,5 +1,5 @@
+import { encodeAbsSendTime } from '../../wire/abs-send-time.js';
 import { encodeRtp, RTP_HEADER_BYTES } from '../../wire/rtp.js';
-import type { HeaderExtension } from '../../wire/rtp-extensions.js';
 
 export interface SyntheticStreamOptions {
   readonly ssrc: number;
@@ -16,12 +16,6 @@ export interface SyntheticStreamOptions {
 
 const TICKS_PER_MS = { audio: 48, video: 90 };
 const ABS_SEND_TIME_BLOCK_BYTES = 8;
-
-/** Seconds in 6.18 fixed point. */
-function absSendTime(id: number, timeMs: number): HeaderExtension {
-  const ticks = Math.floor(((timeMs % 64_000) / 1000) * 2 ** 18);
-  return { id, data: Uint8Array.of(ticks >> 16, ticks >> 8, ticks) };
-}
 
 /** Cuts frames of given sizes into the RTP packets of one stream. Their payload is zeros. */
 export class SyntheticStream {
@@ -50,7 +44,7 @@ export class SyntheticStream {
   packetize(bytes: number, frameMs: number, nowMs: number, send: (packet: Uint8Array) => void): void {
     const { ssrc, payloadType, media, packetBytes, absSendTimeId } = this.options;
     const timestamp = this.options.timestamp + Math.round(frameMs * TICKS_PER_MS[media]);
-    const extensions = absSendTimeId ? [absSendTime(absSendTimeId, nowMs)] : undefined;
+    const extensions = absSendTimeId ? [{ id: absSendTimeId, data: encodeAbsSendTime(nowMs) }] : undefined;
     for (let left = Math.max(1, Math.round(bytes)); left > 0; left -= packetBytes) {
       const payload =
         left >= packetBytes

@@ -2,8 +2,6 @@
 import { rtcpSize } from '../../wire/rtcp/compound.js';
 import type { RtcpPacket, SdesChunk, SourceDescription } from '../../wire/rtcp/types.js';
 
-/** The most report blocks, SDES chunks or BYE sources that one packet's count field can say. */
-export const MAX_COUNT = 31;
 /** An RR with no report blocks. */
 export const EMPTY_RR_BYTES = 8;
 

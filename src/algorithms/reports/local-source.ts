@@ -1,7 +1,8 @@
 // The reports of the sources that we send, several to a datagram (RFC 3550 section 6.4.1, RFC 8108 section 5.3).
+import { MAX_COUNT } from '../../wire/rtcp/codec.js';
 import { rtcpSize } from '../../wire/rtcp/compound.js';
 import type { RtcpPacket, SenderReport } from '../../wire/rtcp/types.js';
-import { cnameChunk, cnamePacket, MAX_COUNT } from './compound.js';
+import { cnameChunk, cnamePacket } from './compound.js';
 import { MediaClock } from './media-clock.js';
 
 /** The reason in the BYE of a relay that stops while its encoder may go on. A player should not see it. */

@@ -1,14 +1,15 @@
 // A receiver's side of the RTP session with one peer: what goes in each datagram, within the reply budget.
+import { MAX_COUNT } from '../../wire/rtcp/codec.js';
 import { rtcpSize } from '../../wire/rtcp/compound.js';
+import { BLOCK_BYTES } from '../../wire/rtcp/report-blocks.js';
 import type { ExtendedReport, RtcpPacket } from '../../wire/rtcp/types.js';
-import { cnamePacket, EMPTY_RR_BYTES, MAX_COUNT, totalBytes } from './compound.js';
+import { cnamePacket, EMPTY_RR_BYTES, totalBytes } from './compound.js';
 import type { RemoteSource } from './remote-source.js';
 import { ReplyBudget } from './reply-budget.js';
 
 /** All RTCP to a peer, with feedback, stays within this share of what came from it. */
 export const REPLY_SHARE = 1 / 2;
 
-const BLOCK_BYTES = 24;
 const XR_HEADER_BYTES = 12;
 const XR_SUMMARY_BYTES = 20;
 

@@ -1,8 +1,7 @@
 // When a packet was sent, as a receiver can tell from the packet itself.
+import { ABS_SEND_TIME_WRAP_MS, readAbsSendTimeMs } from '../../wire/abs-send-time.js';
 import { timestampDelta } from '../../wire/serial.js';
 
-/** abs-send-time is 24 bits of seconds in 6.18 fixed point. */
-const ABS_SEND_TIME_WRAP_MS = 64_000;
 const MAX_FRAME_REORDER_MS = 1000;
 
 /** One stream's send times, on its sender's clock. The origin is arbitrary. */
@@ -18,7 +17,7 @@ export class SendClock {
 
   /** The time since the last arrival says how often the field has wrapped, however long the silence. */
   fromAbsSendTime(field: Uint8Array, arrivalMs: number): number {
-    const wrappedMs = (((field[0] << 16) | (field[1] << 8) | field[2]) / 2 ** 24) * ABS_SEND_TIME_WRAP_MS;
+    const wrappedMs = readAbsSendTimeMs(field);
     const wraps = Math.round((this.estimate(arrivalMs) - wrappedMs) / ABS_SEND_TIME_WRAP_MS);
     return this.record(wrappedMs + wraps * ABS_SEND_TIME_WRAP_MS, arrivalMs);
   }

@@ -2,11 +2,12 @@ import { readUint32 } from '../../wire/bytes.js';
 import { isRtcp } from '../../wire/demux.js';
 import { parseRtp, type RtpHeader } from '../../wire/rtp.js';
 import { extendSequence } from '../../wire/serial.js';
+import { MAX_DROPOUT } from '../reports/sequence.js';
 import { RecentMap } from '../streams/recent-map.js';
+import { makeTransform } from './make-transform.js';
 import type { MasterKey } from './master-key.js';
 import { ReplayList } from './replay-list.js';
 import { rolloverCandidates, SearchBudget } from './rollover-search.js';
-import { makeTransform } from './suites.js';
 import { E_FLAG, MAX_PACKET_BYTES, rolloverCount, RTCP_CLEAR_BYTES, type Transform } from './transform.js';
 
 /**
@@ -24,8 +25,6 @@ const MAX_SSRCS = 25_000;
 const RTP_WINDOW = 1024;
 const RTCP_WINDOW = 128;
 const REUSE_RUN = 3;
-/** MAX_DROPOUT of RFC 3550 appendix A.1: no ordinary padding packet comes this far ahead. */
-const BRIDGE_STEP = 3000;
 
 function checkReplay(list: ReplayList, index: number): UnprotectRefusal | undefined {
   if (list.accept(index)) return undefined;
@@ -101,7 +100,8 @@ export class SrtpReceiver {
   ): Uint8Array | UnprotectRefusal {
     const opened = this.transform.openRtp(data, header.payloadOffset, index);
     if (!opened) return 'unauthentic';
-    const isBridge = highest >= 0 && index - highest > BRIDGE_STEP && parseRtp(opened)?.payloadBytes === 0;
+    // No ordinary padding packet comes this far ahead.
+    const isBridge = highest >= 0 && index - highest > MAX_DROPOUT && parseRtp(opened)?.payloadBytes === 0;
     return checkReplay(this.heard(header.ssrc).rtp, index) ?? (isBridge ? 'bridge' : opened);
   }
 }

@@ -2,9 +2,9 @@ import { readUint32 } from '../../wire/bytes.js';
 import { isRtcp } from '../../wire/demux.js';
 import { encodeRtp, parseRtp, RTP_HEADER_BYTES, type RtpHeader } from '../../wire/rtp.js';
 import { extendSequence } from '../../wire/serial.js';
+import { makeTransform } from './make-transform.js';
 import type { MasterKey } from './master-key.js';
 import { SentIndexes } from './sent-indexes.js';
-import { makeTransform } from './suites.js';
 import { E_FLAG, MAX_PACKET_BYTES, RTCP_CLEAR_BYTES, type Transform } from './transform.js';
 
 /** `ssrc-reused`: the far end sends that SSRC under the same key. `key-exhausted`: a new key is needed. */

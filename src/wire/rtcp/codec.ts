@@ -12,6 +12,9 @@ export const PacketType = {
   xr: 207,
 } as const;
 
+/** The most report blocks, SDES chunks or BYE sources that the header's five-bit count can say. */
+export const MAX_COUNT = 0x1f;
+
 export interface RtcpParseOptions {
   /** Reads all CCFB in this dialect. Unless it is given, each packet's layout decides. */
   readonly ccfbDialect?: CcfbDialect;

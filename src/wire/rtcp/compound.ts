@@ -4,7 +4,7 @@ import { isRtcp } from '../demux.js';
 import { appCodec } from './app.js';
 import { byeCodec } from './bye.js';
 import { ccfbCodec } from './ccfb.js';
-import type { Codec, RtcpParseOptions } from './codec.js';
+import { type Codec, MAX_COUNT, type RtcpParseOptions } from './codec.js';
 import { ecnFeedbackCodec } from './ecn-feedback.js';
 import { extendedReportCodec } from './extended-report.js';
 import { firCodec } from './fir.js';
@@ -34,7 +34,6 @@ const CODEC_LIST = Object.values(CODECS);
 
 const HEADER_BYTES = 4;
 const PADDING = 0x20;
-const MAX_COUNT = 0x1f;
 const MAX_PACKET_BYTES = 4 * 0x1_0000;
 
 /** Gives nothing if the padding count cannot be right. */

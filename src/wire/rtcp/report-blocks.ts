@@ -4,7 +4,7 @@ import type { ReceiverReport, ReportBlock } from './types.js';
 
 type Reports = Pick<ReceiverReport, 'reports' | 'extension'>;
 
-const BLOCK_BYTES = 24;
+export const BLOCK_BYTES = 24;
 
 function clamp(value: number, least: number, most: number): number {
   return Math.min(most, Math.max(least, value));

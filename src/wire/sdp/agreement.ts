@@ -28,14 +28,12 @@ function rtcpSupport(section: Section, answer: Document): SdpAgreement['rtcp'] {
   const receiversShare = bandwidths.find(({ type }) => type === 'RR')?.limit;
   if (receiversShare === 0) return 'refused';
   const signs = [
-    ...[
-      receiversShare,
-      section.rtcp,
-      section.rtcpMux,
-      section.rtcpRsize,
-      section.rtcpFb,
-      section.rtcpFbTrrInt,
-    ],
+    receiversShare,
+    section.rtcp,
+    section.rtcpMux,
+    section.rtcpRsize,
+    section.rtcpFb,
+    section.rtcpFbTrrInt,
     ...attributeValues(section, 'rtcp-xr'),
     ...attributeValues(answer, 'rtcp-xr'),
   ];

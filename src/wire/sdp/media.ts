@@ -1,3 +1,4 @@
+import { ABS_SEND_TIME_URI } from '../abs-send-time.js';
 import { type Address, makeAddress } from '../address.js';
 import { STATIC_CLOCK_RATES } from '../payload-types.js';
 import { type Document, isActive, isPort, parseDocument, payloadTypesOf, type Section } from './document.js';
@@ -20,8 +21,6 @@ export interface SdpMedia {
   /** The id of the abs-send-time header extension. */
   readonly absSendTimeId: number | undefined;
 }
-
-const ABS_SEND_TIME = 'http://www.webrtc.org/experiments/rtp-hdrext/abs-send-time';
 
 function addressOf(host: string | undefined, port: number): Address | undefined {
   // A multicast address has its TTL after a slash.
@@ -64,7 +63,7 @@ export function readSection(
     mux,
     clockRates: clockRatesOf(section),
     crypto: cryptoOf(section),
-    absSendTimeId: extensions.find(({ uri }) => uri === ABS_SEND_TIME)?.value,
+    absSendTimeId: extensions.find(({ uri }) => uri === ABS_SEND_TIME_URI)?.value,
   };
 }
 

@@ -1,5 +1,6 @@
 // Offers and answers for congestion feedback (RFC 8888 sections 6 and 7, by RFC 4585 section 4.2).
 import type { Address } from '../address.js';
+import { newDocument, sameMediaAt } from './copy.js';
 import {
   checkSectionCounts,
   type Document,
@@ -18,7 +19,6 @@ import {
   readFeatures,
   writeFeatures,
 } from './features.js';
-import { newDocument, sameMediaAt } from './player.js';
 
 /** What this endpoint is willing to use. */
 export interface SdpCapabilities {

@@ -4,8 +4,8 @@ import { FadingMinimum } from '../fading-minimum.js';
 /** The lowest transit is forgotten after one to two of these, so that clock drift cannot build up. */
 const BASE_PERIOD_MS = 300_000;
 
-/** A receiver cannot know the one-way delay, only how far it stands above the lowest that it has seen. */
-export class QueueDelay {
+/** The queueing delay as a receiver sees it: how far the transit time stands above the lowest so far. */
+export class TransitRise {
   private mediaMs = 0;
   private timestamp: number | undefined;
   private periodStartMs = -Infinity;
