@@ -134,6 +134,32 @@ describe('receiver reports', () => {
     expect(t.events('ssrc.collision')).toMatchObject([{ ssrc }]);
   });
 
+  it('does not take, after a collision, an SSRC that another stream has', async () => {
+    /** The SSRC that the receiver moves to. With one seed, it draws the same numbers each time. */
+    async function afterCollision(...others) {
+      const t = await start();
+      for (const ssrc of [1, ...others]) await play(t, from(ssrc), range(0, 5), { gapMs: 0 });
+      await t.advance(3100);
+      await play(t, from(packetsOf(t.pull('out'), 'rr')[0].ssrc), [1]);
+      await t.advance(6200);
+      return packetsOf(t.pull('out'), 'rr').at(-1).ssrc;
+    }
+    const firstChoice = await afterCollision();
+    expect(await afterCollision(2)).toBe(firstChoice);
+    expect(await afterCollision(firstChoice)).not.toBe(firstChoice);
+  });
+
+  it("counts the peer's RTCP in the average size, and so in the interval", async () => {
+    const t = await start({ rtcpBandwidth: '640bit/s' });
+    await play(t, from(1), [0]);
+    for (let i = 0; i < 8000; i++) {
+      pushRtcp(t, 'rtcp', [sr(1), sdes(1, 'x'.repeat(255))], '10.0.0.1:5000');
+      await t.advance(250);
+    }
+    // An SR of 28 bytes, SDES of 268 and headers of 28. Two members share 80 bytes a second.
+    expect(mean(gapsMs(t.pull('out'))) / 1000).toBeCloseTo((2 * 324) / 80, 0);
+  });
+
   it('says BYE when it stops, but only to peers that it has spoken to', async () => {
     const t = await start();
     await play(t, from(1), range(0, 160));

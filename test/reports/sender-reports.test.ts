@@ -53,7 +53,7 @@ describe('sender-reports', () => {
 
   it("repeats the encoder's pair while the clock rate is unknown, each time with its own non-zero LSR", async () => {
     const { t, stream } = await start({});
-    const ntp = { seconds: 0, fraction: 0 };
+    const ntp = { seconds: 0x1_0000, fraction: 0 };
     pushRtcp(t, 'encoder', [sr(SSRC, { ntp, rtpTimestamp: 77 })]);
     await play(t, stream, [1], { gapMs: 100_000 });
     const reports = packetsOf(t.pull('rtcp'), 'sr');
@@ -98,6 +98,18 @@ describe('sender-reports', () => {
     expect(first.timeMs).toBeGreaterThan(1000);
     const truth = { ntp: ntpFromUnixMs(t.clock.wallOriginMs), rtpTimestamp: 0 };
     expect(Math.abs(syncErrorMs(first.packets[0], truth, 90_000))).toBeLessThan(0.05);
+  });
+
+  it('maps by its own clock when the encoder has none, and sends an NTP time of zero', async () => {
+    const { t, stream } = await start();
+    for (const second of range(0, 30)) {
+      pushRtcp(t, 'encoder', [sr(SSRC, { ntp: { seconds: 0, fraction: 0 }, rtpTimestamp: 90_000 * second })]);
+      await play(t, stream, [second], { gapMs: 1000 });
+    }
+    const truth = { ntp: ntpFromUnixMs(t.clock.wallOriginMs), rtpTimestamp: 0 };
+    const errorsMs = packetsOf(t.pull('rtcp'), 'sr').map((report) => syncErrorMs(report, truth, 90_000));
+    expect(errorsMs.length).toBeGreaterThan(4);
+    expect(errorsMs.filter((ms) => Math.abs(ms) > 0.05)).toEqual([]);
   });
 
   it('counts what really left, and goes on about every 5 s until the stream ends', async () => {

@@ -30,7 +30,7 @@ export class EarlyFeedback {
     return deterministicIntervalMs({ ...UNICAST, rtcpBitsPerSecond, averageRtcpBytes }, minimumMs);
   }
 
-  /** Takes note of every RTCP datagram that is sent (section 3.5.4). */
+  /** Takes note of every RTCP datagram that is sent or received (section 3.5.4). */
   countDatagram(bytes: number): void {
     this.averageRtcpBytes += (bytes + HEADER_OVERHEAD_BYTES - this.averageRtcpBytes) / 16;
   }

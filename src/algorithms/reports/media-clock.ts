@@ -40,6 +40,8 @@ export class MediaClock {
 
   /** Says whether the mapping is news that should not wait for the next regular report. */
   addEncoderReport(report: TimestampPair, timeMs: number, clockRate: number | undefined): boolean {
+    // Zero is sent by an encoder that has no clock, and so no mapping to keep.
+    if (report.ntp.seconds === 0 && report.ntp.fraction === 0) return false;
     const before = this.encoder;
     this.encoder = { ntp: report.ntp, rtpTimestamp: report.rtpTimestamp };
     this.encoderTimeMs = timeMs;

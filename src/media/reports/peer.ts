@@ -90,12 +90,9 @@ export class Peer {
     this.setAlarm();
   }
 
-  /** A report that could not be paid for goes as soon as it can, before feedback takes the bytes. */
-  earn(receivedBytes: number): void {
-    this.session.budget.earn(receivedBytes);
-    if (!this.owesReport || !this.session.affordsReport) return;
-    this.roundMs = this.context.clock.now();
-    this.setAlarm();
+  addRtcp(bytes: number): void {
+    this.timing?.countDatagram(bytes);
+    this.earn(bytes);
   }
 
   /** Sends messages on under our SSRC, as soon as RFC 4585 allows. */
@@ -111,10 +108,12 @@ export class Peer {
     this.setAlarm();
   }
 
-  /** Says BYE and takes another SSRC (RFC 3550 section 8.2). Only this peer has seen the collision. */
+  /** Says BYE and takes an SSRC that is free (RFC 3550 section 8.2). Only this peer has seen the collision. */
   changeSsrc(): void {
     this.sayBye();
-    this.session.ssrc = randomSsrc(this.context.random);
+    const taken = new Set(Array.from(this.session.sources, ({ identity }) => identity.ssrc));
+    do this.session.ssrc = randomSsrc(this.context.random);
+    while (taken.has(this.session.ssrc));
   }
 
   sayBye(): void {
@@ -124,6 +123,14 @@ export class Peer {
 
   close(): void {
     this.alarm.set(Infinity);
+  }
+
+  /** A report that could not be paid for goes as soon as it can, before feedback takes the bytes. */
+  private earn(receivedBytes: number): void {
+    this.session.budget.earn(receivedBytes);
+    if (!this.owesReport || !this.session.affordsReport) return;
+    this.roundMs = this.context.clock.now();
+    this.setAlarm();
   }
 
   private wake(): void {

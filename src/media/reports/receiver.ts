@@ -43,7 +43,7 @@ export class Receiver {
     const { packets, timeMs } = datagram;
     const kept = packets.flatMap((packet) => this.read(packet, datagram));
     const peer = this.peers.atRtcp(datagram.from);
-    if (peer?.session.hasSources) peer.earn(sizeOf(datagram));
+    if (peer?.session.hasSources) peer.addRtcp(sizeOf(datagram));
     else this.hearCaller(datagram);
     const telling = kept.find((packet) => packet.type === 'sr' || packet.type === 'bye');
     if (!telling) return undefined;
