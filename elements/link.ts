@@ -1,6 +1,6 @@
 import { Subject } from 'rxjs';
 import { z } from 'zod';
-import { Bottleneck } from '../src/algorithms/emulation/bottleneck.js';
+import { Bottleneck, DEFAULT_BUFFER_MS } from '../src/algorithms/emulation/bottleneck.js';
 import { DelayLine } from '../src/algorithms/emulation/delay-line.js';
 import { Path } from '../src/algorithms/emulation/path.js';
 import { defineElement } from '../src/core/element.js';
@@ -52,7 +52,8 @@ export const link = defineElement({
     const stamps = context.isLinked('sent');
     const inFlight = new DelayLine<Datagram>();
     const alarm = new Alarm(clock, deliver);
-    const path = new Path(new Bottleneck(), impairmentsOf({}), context.random);
+    const ownQueue = new Bottleneck();
+    const path = new Path(ownQueue, impairmentsOf({}), context.random);
     const settings: LinkSettings = {};
 
     function apply(update: LinkSettings): void {
@@ -60,6 +61,13 @@ export const link = defineElement({
       if (update.bottleneck !== undefined) path.bottleneck = sharedBottleneck(context, update.bottleneck);
       if (update.capacity !== undefined) path.bottleneck.bitsPerSecond = update.capacity;
       if (update.buffer !== undefined) path.bottleneck.bufferMs = update.buffer;
+    }
+
+    /** `apply` passes over what is unset, since another link may have set it on a shared queue. */
+    function restoreDefault(name: keyof LinkSettings): void {
+      if (name === 'bottleneck') path.bottleneck = ownQueue;
+      if (name === 'capacity') path.bottleneck.bitsPerSecond = Infinity;
+      if (name === 'buffer') path.bottleneck.bufferMs = DEFAULT_BUFFER_MS;
     }
 
     function checkCapacity(): void {
@@ -101,7 +109,11 @@ export const link = defineElement({
       checkCapacity();
       for (const { at, ...update } of changes) clock.after(at, () => change(update));
     });
-    context.onChange((name) => change({ [name]: options[name as keyof LinkSettings] }));
+    context.onChange((changed) => {
+      const name = changed as keyof LinkSettings;
+      if (options[name] === undefined) restoreDefault(name);
+      change({ [name]: options[name] });
+    });
     context.state(() => ({
       ...settings,
       queueDelayMs: path.bottleneck.queueDelayMs(clock.now()),

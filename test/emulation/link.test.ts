@@ -83,6 +83,20 @@ describe('link', () => {
     expect(t.drops()).toEqual({ 'random-loss': 3 });
   });
 
+  it.each([
+    // Each packet takes 10 ms at 800 kbit/s, and they come 1 ms apart.
+    ['capacity', {}, [0, 1, 2]],
+    ['buffer', { buffer: '0ms' }, [10, 20, 30]],
+    ['bottleneck', { bottleneck: 'shared' }, [0, 1, 2]],
+  ])('goes back to the default when its %s is unset while it runs', async (name, options, expectedMs) => {
+    const t = await testElement(link, { capacity: '800kbit/s', ...options });
+    const arrived = departures(t);
+    t.pipeline.set(`element.${name}`, null);
+    await feed(t, 3, 1, (sequence) => rawRtp({ sequence }));
+    await t.stop();
+    expect(arrived.map(({ leftMs }) => leftMs)).toEqual(expectedMs);
+  });
+
   it('shares a queue by name, until a change moves it to another', async () => {
     const p = await testPipeline({
       elements: {

@@ -1,9 +1,12 @@
+/** That of RFC 8867 section 4.2. */
+export const DEFAULT_BUFFER_MS = 300;
+
 /** A drop-tail queue in front of a line of limited capacity. It holds no packets, only their times. */
 export class Bottleneck {
   /** A change applies to the packets that come after it. */
   bitsPerSecond = Infinity;
-  /** A packet that would wait longer than this is dropped. The default is RFC 8867's (section 4.2). */
-  bufferMs = 300;
+  /** A packet that would wait longer than this is dropped. */
+  bufferMs = DEFAULT_BUFFER_MS;
   private busyUntilMs = -Infinity;
 
   /** How long a packet that came now would wait for its turn. */
