@@ -43,6 +43,15 @@ describe('CircuitBreaker', () => {
     expect(call(new CircuitBreaker(), { seconds: 120 })).toHaveLength(6000);
   });
 
+  it('keeps its defaults for options that are given as undefined', () => {
+    const breaker = new CircuitBreaker({ maxReportIntervalMs: undefined, response: undefined });
+    const admitted = Array.from({ length: 1000 }, (_, sequence) =>
+      breaker.admit({ ssrc: 1, sequence, timestamp: sequence * 960 }, 200, sequence * 20),
+    );
+    // With no RTCP, the packet at three intervals of 5 s is the last.
+    expect(admitted.lastIndexOf(true) * 20).toBe(15_000);
+  });
+
   it('stops a call that loses a quarter at its third report, and lets it go on after a reset', () => {
     const log = [];
     const breaker = new CircuitBreaker({

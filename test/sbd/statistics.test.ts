@@ -21,6 +21,11 @@ const mostlyFull = [0, 40, 40, 40];
 const mostlyEmpty = [20, 20, 20, 60];
 
 describe('summary statistics', () => {
+  it('keeps its defaults for options that are given as undefined', () => {
+    const options = { ...draft, intervalMs: undefined };
+    expect(summarise(options, 100, () => mostlyFull)).toMatchObject({ skew: (1 - 3) / 4 });
+  });
+
   it('provides skew, variability, oscillation and loss', () => {
     expect(summarise(draft, 100, () => [...mostlyFull, null])).toEqual({
       method: 'draft-00',

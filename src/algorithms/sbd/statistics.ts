@@ -1,6 +1,8 @@
 // The four summary statistics of one flow: draft-00 section 3.1 and RFC 8382 section 3.2.
 import type { SbdSummary, SummaryMethod } from '../../wire/sbd-summary.js';
+import { withDefaults } from '../defaults.js';
 import { IntervalWindow } from './interval-window.js';
+import { CLOCK_STEP_MS } from './limits.js';
 import {
   BASE_INTERVAL_MS,
   DEFAULT_ENHANCEMENTS,
@@ -8,7 +10,6 @@ import {
   type SbdEnhancements,
   type SbdParameters,
 } from './parameters.js';
-import { CLOCK_STEP_MS } from './limits.js';
 
 export interface StatisticsOptions extends Partial<SbdEnhancements> {
   readonly method: SummaryMethod;
@@ -52,7 +53,7 @@ export class SummaryStatistics {
   private bottlenecked = false;
 
   constructor(options: StatisticsOptions) {
-    this.options = { ...DEFAULT_ENHANCEMENTS, intervalMs: BASE_INTERVAL_MS, ...options };
+    this.options = withDefaults({ ...DEFAULT_ENHANCEMENTS, intervalMs: BASE_INTERVAL_MS }, options);
     const { N, M } = (this.parameters = PARAMETERS[options.method]);
     this.means = new IntervalWindow(N);
     this.skews = new IntervalWindow(M);

@@ -6,6 +6,7 @@ import type { Flow } from '../breakers/flow.js';
 import { PathBreaker } from '../breakers/path-breaker.js';
 import { digestRtcp } from '../breakers/rtcp-digest.js';
 import { type BreakerSettings, DEFAULT_SETTINGS } from '../breakers/settings.js';
+import { withDefaults } from '../defaults.js';
 
 export interface CircuitBreakerOptions extends Partial<BreakerSettings> {
   onWarning?(ssrc: number, finding: Finding): void;
@@ -20,16 +21,13 @@ export class CircuitBreaker {
   private readonly path: PathBreaker;
 
   constructor({ onWarning, onTrip, onResume, onTarget, ...settings }: CircuitBreakerOptions = {}) {
-    this.path = new PathBreaker(
-      { ...DEFAULT_SETTINGS, ...settings },
-      {
-        warning: ({ ssrc }, finding) => onWarning?.(ssrc, finding),
-        tripped: ({ ssrc }, finding) => onTrip?.(ssrc, finding),
-        heldQuietly: () => undefined,
-        resumed: ({ ssrc }) => onResume?.(ssrc),
-        target: ({ ssrc }, bitsPerSecond) => onTarget?.(ssrc, bitsPerSecond),
-      },
-    );
+    this.path = new PathBreaker(withDefaults(DEFAULT_SETTINGS, settings), {
+      warning: ({ ssrc }, finding) => onWarning?.(ssrc, finding),
+      tripped: ({ ssrc }, finding) => onTrip?.(ssrc, finding),
+      heldQuietly: () => undefined,
+      resumed: ({ ssrc }) => onResume?.(ssrc),
+      target: ({ ssrc }, bitsPerSecond) => onTarget?.(ssrc, bitsPerSecond),
+    });
   }
 
   /** Says whether to send this packet, and if so counts it as sent. */
