@@ -176,6 +176,11 @@ describe('an answer', () => {
     expect(makeAnswer(avp(CCFB, 'a=rtcp-rsize', 'a=rtcp-fb:96 nack'), HERE)).not.toMatch(/rtcp-fb|rsize/);
   });
 
+  it('adds no feedback to a draft answer that is outside the feedback profile', () => {
+    const offer = avpf(CCFB, 'a=rtcp-rsize', 'a=rtcp-fb:* trr-int 1000', 'a=ecn-capable-rtp: rtp');
+    expect(makeAnswer(offer, avp(), { ecn: 'setread' })).not.toMatch(/rtcp-fb|rsize|ecn/);
+  });
+
   it('declines a trr-int above 4 s, since it may not alter it', () => {
     expect(feedbackOf(makeAnswer(avpf('a=rtcp-fb:* trr-int 5000'), HERE))).toEqual([]);
   });

@@ -24,6 +24,7 @@ export interface Features {
 
 const CCFB = 'ack ccfb';
 const ECN_FEEDBACK = 'nack ecn';
+const NO_FEEDBACK = { ccfb: false, ecnFeedback: false, ecn: undefined, reducedSize: false, trrIntMs: 0 };
 
 export function feedbackName({ type, subtype }: FeedbackLine): string {
   return subtype ? `${type} ${subtype}` : type;
@@ -66,10 +67,12 @@ export function commonFeatures(offer: Features, answer: Features): Features {
   };
 }
 
-/** Leaves out what the section's own payload types and transport rule out. */
+/** Leaves out what the section's own profile, payload types and transport rule out. */
 export function possibleIn(section: Section, features: Features): Features {
-  // RFC 5761 section 4: these types look like RTCP. RFC 6679 section 6.1.3: ECN is for UDP only.
+  // RFC 5761 section 4: these types look like RTCP.
   const mux = features.mux && !payloadTypesOf(section).some((type) => type >= 64 && type <= 95);
+  if (!hasFeedbackProfile(section)) return { ...NO_FEEDBACK, mux };
+  // RFC 6679 section 6.1.3: ECN is for UDP only.
   const ecn = /TCP|SCTP|DCCP/.test(section.protocol) ? undefined : features.ecn;
   return { ...features, mux, ecn, ecnFeedback: features.ecnFeedback && ecn !== undefined };
 }

@@ -101,12 +101,14 @@ function draftAnswer(offer: Document, addresses: readonly (Address | undefined)[
 function answerSection(offered: Section, section: Section, capabilities: SdpCapabilities): void {
   const offer = readFeatures(offered);
   const features = commonFeatures(offer, featuresFor(section, capabilities));
-  const offeredNames = hasFeedbackProfile(offered) ? (offered.rtcpFb ?? []).map(feedbackName) : [];
+  const avpf = hasFeedbackProfile(offered) && hasFeedbackProfile(section);
+  const offeredNames = avpf ? (offered.rtcpFb ?? []).map(feedbackName) : [];
   const names = new Set(
     offeredNames.filter((name) => !features.ccfb || !OTHER_CONGESTION_FEEDBACK.includes(name)),
   );
   section.rtcpFb = section.rtcpFb?.filter((line) => names.has(feedbackName(line)));
-  writeFeatures(section, { ...features, trrIntMs: offer.trrIntMs <= MAX_TRR_INT_MS ? offer.trrIntMs : 0 });
+  const trrIntMs = avpf && offer.trrIntMs <= MAX_TRR_INT_MS ? offer.trrIntMs : 0;
+  writeFeatures(section, { ...features, trrIntMs });
   // Tells the offerer that it will get RTCP, and so may keep its breakers on (RFC 8083 section 4).
   if (!features.mux) section.rtcp ??= { port: section.port + 1 };
 }
