@@ -59,7 +59,13 @@ export const sdpSender = defineBin({
       if (!params.to)
         throw new Error('say where the media goes, with --set to=HOST:PORT or --set answer=FILE');
       if (!params.listen) throw new Error('say where the encoder sends, with --set listen=HOST:PORT');
-      return [session.id, sessionEntry('sender', params, options.params)];
+      const entry = sessionEntry('sender', params, options.params);
+      if (agreement?.crypto && !entry.key && !entry.keyFile) {
+        throw new Error(
+          'the answer uses SRTP, so give the key to send with: --set keyFile=FILE, or an a=crypto line in "sdp"',
+        );
+      }
+      return [session.id, entry];
     });
     return { elements: Object.fromEntries(entries) };
   },

@@ -164,6 +164,17 @@ describe('SDP files', () => {
     expect(JSON.stringify(sender.pipeline.graph())).not.toContain(KEY);
   });
 
+  it('never send in the clear to a far end whose answer uses SRTP', async () => {
+    const answer = sdpFile(
+      section('video', 6004, 'VP8/90000', `a=crypto:1 AES_CM_128_HMAC_SHA1_80 inline:${KEY}`),
+    );
+    await expect(optionsOf('sender', { listen: NEAR, answer })).rejects.toThrow('the answer uses SRTP');
+    const key = Buffer.alloc(30, 8).toString('base64');
+    expect(await optionsOf('sender', { listen: NEAR, answer, key })).toHaveProperty([
+      'sdp/video/rtp/protect',
+    ]);
+  });
+
   it.each([
     ['sender', () => ({ sdp: encoderSdp() }), 'say where the media goes'],
     ['sender', () => ({ sdp: 'absent.sdp', to: FAR }), 'absent.sdp: it cannot be read'],
