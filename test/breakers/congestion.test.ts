@@ -107,7 +107,7 @@ describe('the congestion rule', () => {
     expect(trip.rttMs).toBeCloseTo(400, 1);
     expect(Math.abs(trip.lossFraction - 1 / 32)).toBeLessThan(1 / 256);
     expect(trip.tcpBitsPerSecond).toBeCloseTo(9600 / (0.4 * Math.sqrt((2 * trip.lossFraction) / 3)), -2);
-    expect(trip.message).toMatch(/over ten times.*400 ms round trip.*SIGUSR2/);
+    expect(trip.message).toMatch(/over ten times.*400 ms round trip by RTCP reports.*SIGUSR2/);
     expect(await call.passedIn(30_000)).toBe(0);
   });
 

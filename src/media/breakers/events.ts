@@ -2,7 +2,7 @@ import type { Finding } from '../../algorithms/breakers/findings.js';
 import type { StreamName } from '../../algorithms/breakers/flow.js';
 import type { ResumeCause } from '../../algorithms/breakers/hold.js';
 import type { EventFields } from '../../core/events.js';
-import { describeFinding, RESUME_CAUSES } from './words.js';
+import { describeFinding, RESUME_CAUSES, ROUND_TRIP } from './words.js';
 
 export const breakerEvents = {
   'breaker.warning': {
@@ -29,7 +29,7 @@ export const RESET_COMMAND = 'Lets tripped streams go on: the one whose id is `s
 
 /** What the usability rule's delay is at each end, as an event field and in words. */
 export const DELAYS = {
-  sender: { field: 'rttMs', words: 'round trip' },
+  sender: { field: 'rttMs', words: ROUND_TRIP },
   receiver: { field: 'queueDelayMs', words: 'queueing delay' },
 } as const;
 

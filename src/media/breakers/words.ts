@@ -5,6 +5,9 @@ import type { Action } from '../../algorithms/breakers/responder.js';
 
 export const HOW_TO_RESET = 'To reset it, send SIGUSR2 to the process or call pipeline.resetBreakers().';
 
+/** Not the one that a table of streams shows, which comes from CCFB where there is any. */
+export const ROUND_TRIP = 'round trip by RTCP reports';
+
 export const RESUME_CAUSES: Readonly<Record<ResumeCause, string>> = {
   reports: 'reports have returned',
   reset: 'its breaker was reset',
@@ -26,7 +29,7 @@ function rate(bitsPerSecond: number): string {
 }
 
 /** @param delayName What the usability rule's delay is: a round trip, or a queueing delay. */
-export function describeFinding(finding: Finding, delayName = 'round trip'): string {
+export function describeFinding(finding: Finding, delayName = ROUND_TRIP): string {
   const span = seconds(finding.intervalMs);
   switch (finding.rule) {
     case 'rtcp-timeout':
@@ -36,7 +39,7 @@ export function describeFinding(finding: Finding, delayName = 'round trip'): str
     case 'congestion':
       return (
         `it sends ${rate(finding.sentBitsPerSecond)}, over ten times the ${rate(finding.tcpBitsPerSecond)} ` +
-        `that TCP would get at ${percent(finding.lossFraction)} loss and a ${Math.round(finding.rttMs)} ms round trip`
+        `that TCP would get at ${percent(finding.lossFraction)} loss and a ${Math.round(finding.rttMs)} ms ${ROUND_TRIP}`
       );
     case 'usability': {
       const delay =
