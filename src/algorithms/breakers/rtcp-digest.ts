@@ -58,7 +58,8 @@ function feedbackSubjects(packet: RtcpPacket): number[] | undefined {
       return [packet.mediaSsrc];
     case 'raw': {
       const { packetType, data } = packet;
-      const isFeedback = packetType === PacketType.transportFeedback || packetType === PacketType.payloadFeedback;
+      const isFeedback =
+        packetType === PacketType.transportFeedback || packetType === PacketType.payloadFeedback;
       if (!isFeedback || data.length < FEEDBACK_HEADER_BYTES) return undefined;
       // Messages about the whole session, such as REMB, leave the media SSRC zero.
       const mediaSsrc = readUint32(data, 8);
