@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import type { ElementDescription } from '../src/core/description.js';
 import { defineBin } from '../src/core/element.js';
-import { bitrate } from '../src/core/units.js';
+import { bitrate, filePath } from '../src/core/units.js';
 import { address } from '../src/media/options.js';
 import { priority } from '../src/media/priorities.js';
+import { loadKeyList, srtpOptions } from '../src/media/srtp-keys.js';
 
 const MAX_DESTINATIONS = 32;
 
@@ -29,14 +30,23 @@ export const multiDestination = defineBin({
       .boolean()
       .default(false)
       .describe('Drops the frames that exceed the target of a far end'),
+    key: z
+      .array(z.string(), { error: 'expected a list of SRTP keys' })
+      .optional()
+      .describe('An SRTP key for each far end, in the order of `to`. No two may be the same'),
+    keyFile: filePath().optional().describe('A file that holds those keys, one a line'),
+    suite: srtpOptions.shape.suite,
   }),
+  secret: ['key'],
 
-  describe({ to, priorities, mux, clockRate, minRate, maxRate, enforceTarget }) {
+  async describe(options) {
+    const { to, priorities, mux, clockRate, minRate, maxRate, enforceTarget, suite } = options;
     if (priorities && priorities.length !== to.length) {
       throw new Error(`"priorities" needs one weight for each of the ${to.length} addresses in "to"`);
     }
     const repeated = to.find(({ text }, index) => to.findIndex((other) => other.text === text) < index);
     if (repeated) throw new Error(`"to" names ${repeated.text} twice`);
+    const keys = await loadKeyList(options, to.length);
 
     const elements: Record<string, ElementDescription> = {
       groups: { type: 'sbd-grouper' },
@@ -45,7 +55,7 @@ export const multiDestination = defineBin({
     const links = ['groups ! couple.groups'];
     const senders = to.map(({ text }, index) => {
       const [rtp, out, control] = ['rtp', 'out', 'control'].map((name) => `${name}${index + 1}`);
-      elements[rtp] = { type: 'rtp-sender', clockRate, 'parse.session': text };
+      elements[rtp] = { type: 'rtp-sender', clockRate, key: keys[index], suite, 'parse.session': text };
       elements[out] = { type: 'udp-sink', to: text, mux };
       elements[control] = { type: 'nada-controller', minRate, maxRate, priority: priorities?.[index] };
       links.push(

@@ -1,7 +1,12 @@
 // The key options of the SRTP elements, and the state that all users of one key must share.
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
-import { type MasterKey, parseMasterKey, SUITE_NAMES } from '../algorithms/srtp/master-key.js';
+import {
+  type MasterKey,
+  parseMasterKey,
+  type SrtpSuite,
+  SUITE_NAMES,
+} from '../algorithms/srtp/master-key.js';
 import { SrtpReceiver } from '../algorithms/srtp/receiver.js';
 import { SrtpSender } from '../algorithms/srtp/sender.js';
 import type { ElementContext } from '../core/context.js';
@@ -12,6 +17,7 @@ import { filePath } from '../core/units.js';
 /** How often the state of quiet SSRCs is cut down. */
 export const RELEASE_MS = 60_000;
 const MAX_KEY_FILE_BYTES = 262_144;
+const ONE_SOURCE = 'give either key or keyFile';
 
 function checkKey(text: string, context: z.RefinementCtx): void {
   try {
@@ -37,13 +43,59 @@ export const srtpOptions = z.object({
 type SrtpOptions = Readonly<z.output<typeof srtpOptions>>;
 
 /** The path is not shown, in case it is a key given to the wrong option. */
-async function loadKey({ key, keyFile, suite }: SrtpOptions): Promise<MasterKey> {
-  if ((key === undefined) === (keyFile === undefined)) throw new InputError('give either key or keyFile');
+async function readKeyFile(path: string): Promise<string> {
   try {
-    return parseMasterKey(key ?? (await readTextFile(keyFile as string, MAX_KEY_FILE_BYTES)), suite);
+    return await readTextFile(path, MAX_KEY_FILE_BYTES);
   } catch (error) {
-    throw new InputError(`${key === undefined ? 'keyFile' : 'key'}: ${messageOf(error)}`);
+    throw new InputError(`keyFile: ${messageOf(error)}`);
   }
+}
+
+function parseKey(name: string, text: string, suite: SrtpSuite | undefined): MasterKey {
+  try {
+    return parseMasterKey(text, suite);
+  } catch (error) {
+    throw new InputError(`${name}: ${messageOf(error)}`);
+  }
+}
+
+function fingerprintOf({ key, salt }: MasterKey): string {
+  return createHash('sha256').update(key).update(salt).digest('hex');
+}
+
+async function loadKey({ key, keyFile, suite }: SrtpOptions): Promise<MasterKey> {
+  if (key !== undefined && keyFile === undefined) return parseKey('key', key, suite);
+  if (key === undefined && keyFile !== undefined)
+    return parseKey('keyFile', await readKeyFile(keyFile), suite);
+  throw new InputError(ONE_SOURCE);
+}
+
+/**
+ * A key for each of `count` far ends, from a list or the lines of a file; none without SRTP. They must differ,
+ * as their sessions have the same SSRCs (RFC 3711 section 9.1).
+ */
+export async function loadKeyList(
+  { key, keyFile, suite }: Omit<SrtpOptions, 'key'> & { readonly key?: readonly string[] },
+  count: number,
+): Promise<readonly string[]> {
+  if (key !== undefined && keyFile !== undefined) throw new InputError(ONE_SOURCE);
+  const keys = keyFile === undefined ? key : ((await readKeyFile(keyFile)).match(/\S.*/g) ?? []);
+  if (keys === undefined) return [];
+  if (keys.length !== count) {
+    throw new InputError(
+      `each of the ${count} far ends needs its own SRTP key, but there are ${keys.length}`,
+    );
+  }
+  const fingerprints = keys.map((text, index) => fingerprintOf(parseKey(`key ${index + 1}`, text, suite)));
+  for (const [index, fingerprint] of fingerprints.entries()) {
+    const first = fingerprints.indexOf(fingerprint);
+    if (first < index) {
+      throw new InputError(
+        `SRTP keys ${first + 1} and ${index + 1} are the same; each far end needs its own`,
+      );
+    }
+  }
+  return keys;
 }
 
 /** One for each key in a pipeline. It outlives an element that restarts, which so reuses no index. */
@@ -66,8 +118,7 @@ class KeyUsers {
 
 export async function useKey(options: SrtpOptions, context: ElementContext): Promise<KeyUsers> {
   const master = await loadKey(options);
-  const fingerprint = createHash('sha256').update(master.key).update(master.salt).digest('hex');
-  const users = context.shared(`srtp-key/${fingerprint}`, () => new KeyUsers(master));
+  const users = context.shared(`srtp-key/${fingerprintOf(master)}`, () => new KeyUsers(master));
   // The two AES-CM suites have the same keystream.
   if (users.master.suite !== master.suite) throw new InputError('one SRTP key cannot serve two suites');
   return users;
