@@ -1,5 +1,5 @@
 // Sends a million mutated datagrams into each side of each shipped live pipeline, beside one good stream.
-// Usage: npx tsx bench/mutants.ts [case...]
+// Usage: npm run bench:mutants -- [case...]
 import { type CallOptions, startCall } from './hardening/call.js';
 import { type MutantOptions, sendMutants } from './hardening/floods.js';
 import { liveRig } from './hardening/live-rig.js';

@@ -1,5 +1,5 @@
 // Runs the RFC 8867 cases, prints their figures over several seeds, and draws the first seed of each.
-// Usage: tsx bench/rfc8867.ts [SEEDS]
+// Usage: npm run bench:rfc8867 -- [SEEDS]
 import { writeFileSync } from 'node:fs';
 import { getBorderCharacters, table } from 'table';
 import { type Figures, figuresOf, quantile } from './rfc8867/figures.js';

@@ -1,5 +1,5 @@
 // Streams come and go for 24 hours of virtual time or, with --live, for 15 minutes on real sockets.
-// Usage: node --expose-gc --import tsx bench/soak.ts [--live] [--srtp]
+// Usage: npm run bench:soak -- [--live] [--srtp]
 import { type Churn, ROUND_MS, startChurn } from './hardening/churn.js';
 import { liveRig } from './hardening/live-rig.js';
 import { KEY } from './hardening/rig.js';

@@ -1,5 +1,5 @@
 // Floods the built `sender`, and through it `receiver`, with 100,000 SSRCs beside one good stream.
-// Usage: npx tsx bench/ssrc-flood.ts [--srtp]
+// Usage: npm run bench:ssrc-flood -- [--srtp]
 import { startCall } from './hardening/call.js';
 import { sendSsrcs } from './hardening/floods.js';
 import { liveRig } from './hardening/live-rig.js';

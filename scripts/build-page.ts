@@ -1,12 +1,12 @@
 // Bundles what runs in a browser. Each entry becomes dist/browser/NAME.js and NAME.css.
-import { copyFileSync, existsSync } from 'node:fs';
+import { copyFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
 const ENTRIES = ['page', 'report'].map((name) => ({ in: `src/inspector/${name}/main.tsx`, out: name }));
 
 export async function buildPages(): Promise<void> {
   await build({
-    entryPoints: ENTRIES.filter((entry) => existsSync(entry.in)),
+    entryPoints: ENTRIES,
     outdir: 'dist/browser',
     tsconfig: 'src/inspector/page/tsconfig.json',
     bundle: true,

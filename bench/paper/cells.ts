@@ -20,7 +20,7 @@ export interface Table {
 
 export const CONGESTION_ONLY: Rules = { congestionRule: 'consecutive', usability: false };
 export const FIGURE_1: Rules = { congestionRule: 'shared-window', usability: true };
-export const RFC_CONGESTION_ONLY: Rules = { congestionRule: 'average', usability: false };
+const RFC_CONGESTION_ONLY: Rules = { congestionRule: 'average', usability: false };
 export const DEFAULT_RULES: Rules = { congestionRule: 'average', usability: true };
 
 const BUFFERS = ['70ms', '500ms', '2s'];

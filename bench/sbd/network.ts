@@ -105,7 +105,7 @@ function path({ media, queue, move, adaptive }: Flow, n: number, { queues, sourc
   };
 }
 
-export function describeScenario(scenario: Scenario, placement: Placement): Description {
+function describeScenario(scenario: Scenario, placement: Placement): Description {
   const parts = scenario.flows.flatMap((flow, index) => [
     path(flow, index + 1, scenario),
     measuring(placement, index + 1),

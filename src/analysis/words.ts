@@ -2,7 +2,7 @@
 import type { SpreadSummary } from '../algorithms/analysis/spread.js';
 import type { RtcpSummary } from '../algorithms/analysis/rtcp-tally.js';
 import type { AbsentSummary } from '../captures/accounts.js';
-import { formatMs, formatPercent, formatRate } from '../cli/text.js';
+import { counted, formatMs, formatPercent, formatRate } from '../figures.js';
 import type { Bottleneck, BreakerFinding, CaptureFacts, Report, StreamReport } from './report.js';
 
 export interface StreamColumn {
@@ -33,10 +33,6 @@ export function formatSsrc(ssrc: number): string {
 
 export function formatTime(seconds: number): string {
   return `${seconds.toFixed(1)} s`;
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 export function verdictWords({ breakers }: StreamReport): string {

@@ -4,6 +4,7 @@ import { DGRAM_LOSSES } from '../net/dgram-socket.js';
 import { type Capabilities, probe } from '../net/probe.js';
 import { realSockets } from '../net/provider.js';
 import { DEFAULT_BUFFER_BYTES, type SocketPath } from '../net/socket.js';
+import { EXIT } from './common.js';
 
 export interface DoctorOptions {
   readonly build?: boolean;
@@ -64,5 +65,5 @@ export async function doctor(options: DoctorOptions): Promise<number> {
   const platform = `${process.platform}-${process.arch}`;
   const report: Report = { node: process.versions.node, platform, build, ...findings };
   process.stdout.write(`${options.json ? JSON.stringify(report) : describe(report)}\n`);
-  return build?.ok !== false && (report.ipv4 || report.ipv6) ? 0 : 1;
+  return build?.ok !== false && (report.ipv4 || report.ipv6) ? EXIT.done : EXIT.failed;
 }

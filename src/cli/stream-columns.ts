@@ -1,5 +1,6 @@
+import { formatMs, formatPercent, formatRate } from '../figures.js';
+import { breakerTroubleOf } from '../inspector/stream-rows.js';
 import type { StreamStatus } from '../media/stream.js';
-import { formatMs, formatPercent, formatRate } from './text.js';
 
 /** What the terminal shows of a stream. A dash stands for a figure that is not known. */
 export const STREAM_COLUMNS: Readonly<Record<string, (row: StreamStatus) => string>> = {
@@ -13,12 +14,8 @@ export const STREAM_COLUMNS: Readonly<Record<string, (row: StreamStatus) => stri
   breaker: (row) => (row.breaker === 'tripped' ? `tripped (${row.breakerRule})` : (row.breaker ?? '-')),
 };
 
-const TROUBLE = ['tripped', 'reduced', 'warning'];
-
 /** The streams to show when there is room for only so many: those in trouble first. */
 export function mostNotable(rows: readonly StreamStatus[], room: number): StreamStatus[] {
   if (rows.length <= room) return [...rows];
-  const rank = ({ breaker = '' }: { breaker?: string }): number =>
-    TROUBLE.includes(breaker) ? TROUBLE.indexOf(breaker) : TROUBLE.length;
-  return rows.toSorted((a, b) => rank(a) - rank(b)).slice(0, room);
+  return rows.toSorted((a, b) => breakerTroubleOf(b) - breakerTroubleOf(a)).slice(0, room);
 }

@@ -1,4 +1,4 @@
-// Figures and users' text, for a terminal.
+// Users' text, for a terminal.
 
 /** Shows control characters as escapes, so that a name or a CNAME cannot drive the terminal. */
 export function printable(text: string): string {
@@ -13,18 +13,4 @@ export function jsonLine(value: unknown): string {
   return printable(
     JSON.stringify(value, (_key, each: unknown) => (typeof each === 'bigint' ? String(each) : each)),
   );
-}
-
-export function formatRate(bitsPerSecond: number | undefined): string {
-  if (bitsPerSecond === undefined || !Number.isFinite(bitsPerSecond)) return '-';
-  if (bitsPerSecond >= 1e6) return `${(bitsPerSecond / 1e6).toFixed(2)} Mbit/s`;
-  return `${Math.round(bitsPerSecond / 1e3)} kbit/s`;
-}
-
-export function formatPercent(fraction: number | undefined): string {
-  return fraction === undefined ? '-' : `${(fraction * 100).toFixed(1)}%`;
-}
-
-export function formatMs(ms: number | undefined): string {
-  return ms === undefined ? '-' : `${ms.toFixed(ms < 10 ? 1 : 0)} ms`;
 }

@@ -1,15 +1,16 @@
 import { createLogUpdate } from 'log-update';
 import { skipWhile, take } from 'rxjs';
 import type { Graph } from '../core/graph.js';
+import { counted, formatPerSecond, formatRate } from '../figures.js';
 import type { Sample } from '../inspector/protocol.js';
-import { formatPerSecond, RateMeter, type Rates } from '../inspector/rates.js';
-import { countOf, diagnose } from '../inspector/verdict.js';
+import { RateMeter, type Rates } from '../inspector/rates.js';
+import { diagnose } from '../inspector/verdict.js';
 import { EXIT } from './common.js';
 import { type ClientFlags, connectFromFlags, readCount } from './inspector-flags.js';
 import { eventLine } from './reporters.js';
 import { renderStreamTable } from './stream-table.js';
 import { renderTable } from './table.js';
-import { formatRate, jsonLine, printable } from './text.js';
+import { jsonLine, printable } from './text.js';
 
 const MOST_FINDINGS = 3;
 const MOST_EVENTS = 4;
@@ -71,7 +72,7 @@ function screen(
 ): string {
   const findings = diagnose(sample, rates).slice(0, MOST_FINDINGS);
   const head = [
-    `${graph.name}: ${sample.status}, ${sample.time.toFixed(0)} s, ${countOf(sample.streamCount, 'stream')}`,
+    `${graph.name}: ${sample.status}, ${sample.time.toFixed(0)} s, ${counted(sample.streamCount, 'stream')}`,
     ...findings.map(({ headline, detail }) => `${headline}. ${detail}`),
   ].map(printable);
   const headRows = head.reduce((sum, line) => sum + Math.ceil(line.length / columns), 0);

@@ -1,4 +1,5 @@
 import { DescriptionError } from '../core/errors.js';
+import { counted } from '../figures.js';
 import { loadPlan } from '../load.js';
 import { type DescriptionFlags, EXIT, loadOptions } from './common.js';
 import { printError } from './errors.js';
@@ -10,10 +11,6 @@ export interface ValidateFlags extends DescriptionFlags {
   readonly allowMissingParams?: boolean;
 }
 
-function counted({ length }: readonly unknown[], noun: string): string {
-  return `${length} ${noun}${length === 1 ? '' : 's'}`;
-}
-
 export async function validate(files: readonly string[], flags: ValidateFlags): Promise<number> {
   keepConsoleOffStdout();
   let status: number = EXIT.done;
@@ -23,7 +20,7 @@ export async function validate(files: readonly string[], flags: ValidateFlags): 
         ...loadOptions(flags),
         allowMissingParams: flags.allowMissingParams,
       });
-      const summary = `${file}: valid (${counted(elements, 'element')}, ${counted(links, 'link')})`;
+      const summary = `${file}: valid (${counted(elements.length, 'element')}, ${counted(links.length, 'link')})`;
       print(flags.json ? jsonLine({ file, valid: true, problems: [] }) : printable(summary));
     } catch (error) {
       if (!(error instanceof DescriptionError)) throw error;

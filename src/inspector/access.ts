@@ -19,7 +19,8 @@ export interface AccessRules {
   readonly names: readonly string[];
 }
 
-export function isLoopback(ip: string): boolean {
+/** For text that may be a stranger's. The sockets' `isLoopback` goes by a prefix, and would pass 127.example. */
+export function isLoopbackLiteral(ip: string): boolean {
   return LOOPBACK.check(ip, isIP(ip) === 6 ? 'ipv6' : 'ipv4');
 }
 
@@ -28,7 +29,7 @@ function isOurs(host: string, { onLoopback, names }: AccessRules): boolean {
   const match = /^(?:\[([0-9a-f:.]+)\]|([\w.-]+))(?::\d{1,5})?$/.exec(host);
   if (!match) return false;
   const name = match[1] ?? match[2];
-  return names.includes(name) || (isIP(name) !== 0 && (!onLoopback || isLoopback(name)));
+  return names.includes(name) || (isIP(name) !== 0 && (!onLoopback || isLoopbackLiteral(name)));
 }
 
 export function checkSource(

@@ -6,7 +6,7 @@ import type { Subscription } from 'rxjs';
 import type { WebSocket } from 'ws';
 import type { PipelineEvent } from '../core/events.js';
 import { EventHistory } from './event-history.js';
-import { Encoded } from './outbox.js';
+import { Encoded } from './message-writer.js';
 import { PROTOCOL_VERSION, type Sample } from './protocol.js';
 import { Sampler } from './sampler.js';
 import { Session } from './session.js';

@@ -59,7 +59,3 @@ export class RateMeter {
     return { links: before ? linkRates(before, sample) : [], drops: dropRates(recent[0], sample) };
   }
 }
-
-export function formatPerSecond(count: number): string {
-  return `${count >= 10 ? Math.round(count).toLocaleString('en') : Number(count.toFixed(1))}/s`;
-}

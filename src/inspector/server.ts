@@ -6,7 +6,7 @@ import { hostname } from 'node:os';
 import { InputError, messageOf } from '../core/errors.js';
 import type { Pipeline } from '../pipeline.js';
 import { type Address, makeAddress } from '../wire/address.js';
-import { type AccessRules, isLoopback } from './access.js';
+import { type AccessRules, isLoopbackLiteral } from './access.js';
 import { readAddress, USUAL_ADDRESS } from './address.js';
 import { Hub } from './hub.js';
 import { Metrics } from './metrics.js';
@@ -50,7 +50,7 @@ async function resolve({ host }: Address): Promise<string> {
 }
 
 function rulesFor(address: Address, ip: string, { token, allowHosts = [] }: InspectorOptions): AccessRules {
-  const onLoopback = isLoopback(ip);
+  const onLoopback = isLoopbackLiteral(ip);
   if (!onLoopback && !token) {
     throw new InputError(
       `Other machines can reach ${address.text}, so the inspector needs a token: set RTPIPE_INSPECTOR_TOKEN ` +

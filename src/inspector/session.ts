@@ -4,7 +4,7 @@ import type { WebSocket } from 'ws';
 import { InputError, messageOf } from '../core/errors.js';
 import type { EventLevel } from '../core/events.js';
 import { LIMITS } from './limits.js';
-import { Encoded, Outbox } from './outbox.js';
+import { Encoded, MessageWriter } from './message-writer.js';
 import type { HistoryFrame, ServerMessage } from './protocol.js';
 import { decodeRequest, type Request } from './requests.js';
 import { Tap } from './tap.js';
@@ -22,7 +22,7 @@ export interface SessionHost {
 }
 
 export class Session {
-  private readonly outbox: Outbox;
+  private readonly writer: MessageWriter;
   private readonly taps = new Map<number, Tap>();
   private readonly watching = { samples: true, dataEvents: false };
   private skippedEvents = 0;
@@ -33,13 +33,13 @@ export class Session {
     socket: Duplex,
     private readonly host: SessionHost,
   ) {
-    this.outbox = new Outbox(webSocket, socket);
+    this.writer = new MessageWriter(webSocket, socket);
     let unanswered = 0;
     const ping = (): void => (unanswered++ < UNANSWERED_PINGS ? webSocket.ping() : webSocket.terminate());
     const pinging = setInterval(ping, PING_EVERY_MS).unref();
     webSocket
       .on('pong', () => (unanswered = 0))
-      .on('ping', (data) => this.admits() && this.outbox.hasRoom && webSocket.pong(data))
+      .on('ping', (data) => this.admits() && this.writer.hasRoom && webSocket.pong(data))
       .on('message', (data, isBinary) => this.admits() && this.receive(data as Buffer, isBinary))
       // ws has already closed the connection, with the code that says why.
       .on('error', () => undefined)
@@ -50,17 +50,17 @@ export class Session {
   }
 
   get wantsSample(): boolean {
-    return this.watching.samples && this.outbox.hasRoom;
+    return this.watching.samples && this.writer.hasRoom;
   }
 
   send(message: ServerMessage | Encoded): void {
-    this.outbox.send(message instanceof Encoded ? message : new Encoded(message));
+    this.writer.send(message instanceof Encoded ? message : new Encoded(message));
   }
 
   /** `message` is only called if the event is to be sent, and is told how many were not. */
   offerEvent(level: EventLevel, message: (skipped: number) => ServerMessage): void {
     if (level === 'data' && !this.watching.dataEvents) return;
-    if (level !== 'error' && !this.outbox.hasRoom) return void this.skippedEvents++;
+    if (level !== 'error' && !this.writer.hasRoom) return void this.skippedEvents++;
     this.send(message(this.skippedEvents));
     this.skippedEvents = 0;
   }
@@ -121,7 +121,7 @@ export class Session {
       throw new InputError(`A client may have at most ${LIMITS.tapsPerClient} taps.`);
     }
     const tap = new Tap(this.host.view, request, {
-      hasRoom: () => this.outbox.hasRoom,
+      hasRoom: () => this.writer.hasRoom,
       send: (item) => this.send({ type: 'item', tap: request.id, ...item }),
     });
     this.taps.set(request.id, tap);

@@ -1,8 +1,8 @@
 // Says in plain words where packets are going and why. The page and `rtpipe top` both lead with it.
-import { formatMs, formatPercent, formatRate } from '../cli/text.js';
+import { counted, formatMs, formatPercent, formatPerSecond, formatRate } from '../figures.js';
 import type { StreamStatus } from '../media/stream.js';
 import type { Sample } from './protocol.js';
-import { type Drop, formatPerSecond, type Rates } from './rates.js';
+import type { Drop, Rates } from './rates.js';
 
 export const NOTABLE_LOSS = 0.02;
 export const NOTABLE_QUEUE_MS = 150;
@@ -17,13 +17,9 @@ export interface Finding {
   readonly element?: string;
 }
 
-export function countOf(count: number, noun: string): string {
-  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 /** The subject of a sentence, with its verb. */
 function subject(rows: readonly StreamStatus[], one: string, many: string): string {
-  return rows.length === 1 ? `${rows[0].stream} ${one}` : `${countOf(rows.length, 'stream')} ${many}`;
+  return rows.length === 1 ? `${rows[0].stream} ${one}` : `${counted(rows.length, 'stream')} ${many}`;
 }
 
 function figures({
@@ -170,13 +166,13 @@ function allClear({ streams, streamCount, links }: Sample): Finding {
     headline:
       streamCount === 1
         ? `${streams[0].stream} is flowing`
-        : `All ${countOf(streamCount, 'stream')} are flowing`,
+        : `All ${counted(streamCount, 'stream')} are flowing`,
     detail: [
       'Nothing is being dropped on this machine.',
       isHeard
         ? `Loss on the path is at most ${formatPercent(NOTABLE_LOSS)}.`
         : 'Loss on the path has not been measured.',
-      ...(groups > 0 ? [`${countOf(groups, 'bottleneck')} found.`] : []),
+      ...(groups > 0 ? [`${counted(groups, 'bottleneck')} found.`] : []),
     ].join(' '),
   };
 }

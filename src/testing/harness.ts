@@ -1,14 +1,11 @@
-import { Subject } from 'rxjs';
 import type { Clock } from '../core/clock/clock.js';
 import { VirtualClock } from '../core/clock/virtual.js';
-import type { OuterElements } from '../core/description/compile.js';
-import { defineElement, type ElementDefinition } from '../core/element.js';
 import type { PipelineEvent } from '../core/events.js';
-import { anyFormat } from '../core/pad.js';
-import { outerPadId } from '../core/plan.js';
+import type { ElementStats } from '../core/runtime/stats.js';
 import { unknownName } from '../core/suggest.js';
 import { type LoadOptions, loadPlan, type PipelineSource } from '../load.js';
 import { type Pipeline, PlannedPipeline } from '../pipeline.js';
+import { TestEnds } from './ends.js';
 
 export interface TestOptions extends LoadOptions {
   readonly seed?: number;
@@ -35,56 +32,14 @@ export interface Harness<Inputs = Record<string, unknown>, Outputs = Record<stri
   stop(): Promise<void>;
 }
 
-/** The elements behind the outer pads: they let a test push and pull with no stream in between. */
-class Ends {
-  readonly pushers = new Map<string, (item: unknown) => void>();
-  readonly pulled = new Map<string, unknown[]>();
-
-  readonly outer: OuterElements = {
-    input: { definition: this.input(), options: {} },
-    output: { definition: this.output(), options: {} },
-  };
-
-  find<T>(side: 'input' | 'output', ends: ReadonlyMap<string, T>, pad: string): T {
-    const end = ends.get(outerPadId(side, pad));
-    if (end) return end;
-    throw new Error(
-      unknownName(
-        side,
-        pad,
-        [...ends.keys()].map((id) => id.slice(outerPadId(side, '').length)),
-      ),
-    );
+function totalDrops(all: readonly ElementStats[], element: string | undefined): Record<string, number> {
+  const ids = all.map(({ id }) => id);
+  if (element !== undefined && !ids.includes(element)) throw new Error(unknownName('element', element, ids));
+  const totals: Record<string, number> = {};
+  for (const { drops } of all.filter(({ id }) => element === undefined || id === element)) {
+    for (const [reason, count] of Object.entries(drops)) totals[reason] = (totals[reason] ?? 0) + count;
   }
-
-  private input(): ElementDefinition {
-    return defineElement({
-      name: 'test-input',
-      description: 'Emits what a test pushes',
-      outputs: { out: anyFormat },
-      run: (_inputs, _options, { id, clock, formatOf }) => {
-        const out = new Subject<unknown>();
-        const format = formatOf('out');
-        this.pushers.set(id, (item) =>
-          out.next(item instanceof Uint8Array && format.accept ? format.accept(item, clock.now()) : item),
-        );
-        return { out };
-      },
-    });
-  }
-
-  private output(): ElementDefinition {
-    return defineElement({
-      name: 'test-output',
-      description: 'Keeps items for a test to pull',
-      inputs: { in: anyFormat },
-      run: (inputs, _options, { id, consume }) => {
-        const items: unknown[] = [];
-        this.pulled.set(id, items);
-        consume(inputs.in, (item) => items.push(item));
-      },
-    });
-  }
+  return totals;
 }
 
 /** Starts a description on the virtual clock. `push` and `pull` use its outer pads. */
@@ -92,7 +47,7 @@ export async function testPipeline(source: PipelineSource, options: TestOptions 
   const clock = options.clock?.root ?? new VirtualClock();
   if (!(clock instanceof VirtualClock))
     throw new TypeError('A harness runs on the virtual clock of another harness.');
-  const ends = new Ends();
+  const ends = new TestEnds();
   const pipeline = new PlannedPipeline(
     await loadPlan(source, { ...options, outer: ends.outer }),
     options,
@@ -123,22 +78,7 @@ export async function testPipeline(source: PipelineSource, options: TestOptions 
       throwIfFailed();
     },
     events: (type) => events.filter((event) => type === undefined || event.type === type),
-    drops(element) {
-      const stats = pipeline.stats().filter(({ id }) => element === undefined || id === element);
-      if (stats.length === 0)
-        throw new Error(
-          unknownName(
-            'element',
-            element ?? '',
-            pipeline.stats().map(({ id }) => id),
-          ),
-        );
-      const totals: Record<string, number> = {};
-      for (const [reason, count] of stats.flatMap(({ drops }) => Object.entries(drops))) {
-        totals[reason] = (totals[reason] ?? 0) + count;
-      }
-      return totals;
-    },
+    drops: (element) => totalDrops(pipeline.stats(), element),
     async stop() {
       const stopped = pipeline.stop();
       await clock.runUntil(hasEnded);

@@ -5,14 +5,14 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-export function findProgram(name) {
+export function findProgram(name: string): string | undefined {
   return (process.env.PATH ?? '')
     .split(delimiter)
     .map((folder) => join(folder, name))
     .find((path) => existsSync(path));
 }
 
-export function lacks(...programs) {
+export function lacks(...programs: string[]): boolean {
   const missing = programs.filter((name) => !findProgram(name));
   if (missing.length > 0 && process.env.RTPIPE_NO_SKIPS) {
     throw new Error(`Not installed: ${missing.join(', ')}`);

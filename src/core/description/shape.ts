@@ -12,7 +12,7 @@ const pads = z.union([z.string(), z.array(z.string())], {
   error: 'expected "element.pad", or a list of them',
 });
 
-export const paramSchema = z.strictObject({
+const paramSchema = z.strictObject({
   description: z.string().optional(),
   default: z.unknown().optional().describe('Without one the param is required; with null it is optional'),
   secret: z.boolean().optional().describe('The value never shows in graphs, errors or the inspector'),

@@ -1,7 +1,7 @@
 // Which streams shared a bottleneck, over time: a lane for each stream, coloured by its group.
 import type { VNode } from 'preact';
+import { counted } from '../../figures.js';
 import type { Sample } from '../protocol.js';
-import { countOf } from '../verdict.js';
 import { Card, GroupBadge, groupColor } from './parts.js';
 import { formatClock } from './plots/options.js';
 import type { Timeline, Timelines } from './timelines.js';
@@ -68,7 +68,7 @@ function Sizes({ sample }: { sample: Sample }): VNode {
     <>
       {largest.map(([group, size]) => (
         <GroupBadge group={group}>
-          #{group}: {countOf(size, 'stream')}
+          #{group}: {counted(size, 'stream')}
         </GroupBadge>
       ))}
       {sizes.size > MOST_BADGES && <span class="note">and {sizes.size - MOST_BADGES} more</span>}
@@ -85,7 +85,7 @@ export function Groups({ timelines, sample }: { timelines: Timelines; sample: Sa
   const note =
     lanes.length === 0
       ? 'none found so far'
-      : grouped.length > MOST_LANES && `${MOST_LANES} of ${countOf(grouped.length, 'stream')}`;
+      : grouped.length > MOST_LANES && `${MOST_LANES} of ${counted(grouped.length, 'stream')}`;
   return (
     <Card id="groups" title="Bottleneck groups" note={note} tools={<Sizes sample={sample} />}>
       {lanes.length > 0 && (

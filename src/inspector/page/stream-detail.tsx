@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
+import { counted } from '../../figures.js';
 import type { StreamStatus } from '../../media/stream.js';
 import { textOf } from '../item-words.js';
 import { otherFields } from '../stream-rows.js';
-import { countOf } from '../verdict.js';
 import { Gauges } from './gauges.js';
 import { BreakerBadge, Card, Empty } from './parts.js';
 import { type PlotMark, StreamPlots } from './plots/index.js';
@@ -47,7 +47,7 @@ function factsOf(row: StreamStatus): string[] {
     ssrc !== undefined && `SSRC 0x${ssrc.toString(16).padStart(8, '0')}`,
     peer && `from ${peer}`,
     cname && `CNAME ${cname}`,
-    packets !== undefined && countOf(packets, 'packet'),
+    packets !== undefined && counted(packets, 'packet'),
     ...otherFields(row).map(([name, value]) => `${name} ${textOf(value)}`),
   ];
   return facts.filter((fact) => typeof fact === 'string');

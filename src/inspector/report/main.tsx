@@ -4,7 +4,6 @@ import type { Report } from '../../analysis/report.js';
 import {
   ABSENT_TITLE,
   bottleneckLines,
-  counted,
   describeAbsent,
   describeCapture,
   DETAILED_ON_PAGE,
@@ -12,6 +11,7 @@ import {
   noteLines,
   NOTES_TITLE,
 } from '../../analysis/words.js';
+import { counted } from '../../figures.js';
 import { StreamCard } from './stream-card.js';
 import { StreamTable } from './stream-table.js';
 import './report.css';

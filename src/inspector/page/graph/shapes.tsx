@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { formatRate } from '../../../cli/text.js';
-import { type Drop, formatPerSecond, type LinkRate } from '../../rates.js';
+import { formatPerSecond, formatRate } from '../../../figures.js';
+import type { Drop, LinkRate } from '../../rates.js';
 import { type PlacedEdge, type PlacedNode, shorten } from './layout.js';
 
 /** Generous for the 10px type of a drop marker. */

@@ -23,7 +23,7 @@ export class Encoded {
 }
 
 /** The sending half of one client's connection. What waits in it is bounded. */
-export class Outbox {
+export class MessageWriter {
   private readonly encoding: Encoding;
   private isGathering = false;
 
