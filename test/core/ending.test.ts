@@ -125,6 +125,53 @@ describe('starting', () => {
   });
 });
 
+describe('an onClose that never settles', () => {
+  function useFakeTime() {
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
+    onTestFinished(() => void vi.useRealTimers());
+  }
+
+  it('holds up a stop for 5 s, and the elements after it are still closed', async () => {
+    useFakeTime();
+    const closing = [];
+    const stuck = probe((context) =>
+      context.onClose(() => {
+        closing.push(context.id);
+        return context.id === 'a' ? new Promise(() => undefined) : undefined;
+      }),
+    );
+    const launch = 'count every=1h ! probe name=a ! probe name=b ! app-sink';
+    const t = await testPipeline({ launch }, { elements: [...elements, stuck] });
+    const stopped = t.stop();
+    await vi.waitUntil(() => closing.length > 0, { interval: 1 });
+    await vi.advanceTimersByTimeAsync(4000);
+    expect(closing).toEqual(['a']);
+    await vi.advanceTimersByTimeAsync(1001);
+    await stopped;
+    expect(closing).toEqual(['a', 'b']);
+    expect(t.events('warning')).toMatchObject([{ element: 'a', code: 'close-timeout' }]);
+    expect(t.pipeline.status).toBe('stopped');
+  });
+
+  it('holds up a restart for 5 s, after which what has waited is delivered', async () => {
+    useFakeTime();
+    const seen = [];
+    const stuck = probe((context, input) => {
+      context.consume(input, (n) => (n < 0 ? boom() : seen.push(n)));
+      context.onClose(() => new Promise(() => undefined));
+    });
+    const t = await testPipeline(
+      { elements: { a: { type: 'probe', onError: 'restart' } }, inputs: { in: 'a' }, outputs: { out: 'a' } },
+      { elements: [stuck] },
+    );
+    t.push('in', -1, 1);
+    await vi.advanceTimersByTimeAsync(4999);
+    expect(seen).toEqual([]);
+    await vi.advanceTimersByTimeAsync(2);
+    expect(seen).toEqual([1]);
+  });
+});
+
 describe('an async callback that rejects', () => {
   const reject = async () => boom();
   it.each(

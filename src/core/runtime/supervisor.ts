@@ -1,7 +1,9 @@
+import { RealClock } from '../clock/real.js';
 import { ElementError, messageOf } from '../errors.js';
 import { PIPELINE_ID } from '../events.js';
 import type { EventBus } from './event-bus.js';
 import type { Node } from './node.js';
+import { STOP_TIMEOUT_MS } from './stop-deadline.js';
 
 const MAX_RESTARTS = 20;
 const RESTART_WINDOW_MS = 10_000;
@@ -18,6 +20,8 @@ export class Supervisor {
   failure: ElementError | undefined;
   private readonly restartsMs = new Map<Node, number[]>();
   private readonly closing = new Set<Promise<unknown>>();
+  /** A virtual clock is held while elements close. */
+  private readonly realClock = new RealClock();
 
   constructor(
     private readonly run: Supervised,
@@ -25,7 +29,7 @@ export class Supervisor {
   ) {}
 
   onFailure(node: Node, cause: unknown): void {
-    const closed = node.close();
+    const closed = this.close(node);
     this.closing.add(closed);
     void closed.then(() => this.closing.delete(closed));
     if (this.takeRestart(node)) {
@@ -54,9 +58,24 @@ export class Supervisor {
     // This also lets the emission that finished the last element return, with the replies queued behind it.
     await Promise.all(this.closing);
     for (const node of nodes) {
-      for (const error of await node.close()) this.record(node, error);
+      for (const error of await this.close(node)) this.record(node, error);
       for (const output of node.outputs.values()) output.complete();
     }
+  }
+
+  /** Gives the errors met. An `onClose` that never settles is left behind, so that a stop or a restart goes on. */
+  private close(node: Node): Promise<unknown[]> {
+    return new Promise((resolve) => {
+      const timer = this.realClock.after(STOP_TIMEOUT_MS, () => {
+        const message = `it did not finish closing within ${STOP_TIMEOUT_MS / 1000} s`;
+        this.events.emit(node.id, 'warning', 'warning', { code: 'close-timeout', count: 1, message });
+        resolve([]);
+      });
+      void node.close().then((errors) => {
+        timer.cancel();
+        resolve(errors);
+      });
+    });
   }
 
   private record(node: Node, cause: unknown): void {
