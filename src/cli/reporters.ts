@@ -73,11 +73,8 @@ export async function liveReporter(pipeline: Pipeline, output: Output): Promise<
   const draw = (): void => {
     if (output.isBacklogged) return;
     const room = Math.max(3, Math.min(20, (process.stdout.rows || 24) - 10));
-    logUpdate(
-      ['', renderStreamTable(pipeline.streams(), room), ...dropLines(pipeline).slice(0, 5), ...footer].join(
-        '\n',
-      ),
-    );
+    const table = renderStreamTable(pipeline.streams(), room, process.stdout.columns || 80);
+    logUpdate(['', table, ...dropLines(pipeline).slice(0, 5), ...footer].join('\n'));
   };
   const timer = setInterval(draw, REDRAW_EVERY_MS);
   return {

@@ -1,19 +1,16 @@
 import type { StreamStatus } from '../media/stream.js';
 import { mostNotable, STREAM_COLUMNS } from './stream-columns.js';
-import { renderTable } from './table.js';
+import { fitTable } from './table.js';
 
-/** A table of at most `room` streams, without the columns that none of them fills. */
-export function renderStreamTable(rows: readonly StreamStatus[], room: number): string {
+const EXPENDABLE = ['group', 'target', 'queue', 'round trip', 'loss', 'rate'];
+
+/** A table of at most `room` streams, without the columns that none of them fills or that do not fit. */
+export function renderStreamTable(rows: readonly StreamStatus[], room: number, width = Infinity): string {
   if (rows.length === 0) return 'No streams yet.';
   const shown = mostNotable(rows, room);
-  const columns = Object.entries(STREAM_COLUMNS).filter(([, cell]) => shown.some((row) => cell(row) !== '-'));
-  const cells = [
-    columns.map(([title]) => title.toUpperCase()),
-    ...shown.map((row) => columns.map(([, cell]) => cell(row))),
-  ];
-  const right = columns.flatMap(([title], index) =>
-    title === 'stream' || title === 'breaker' ? [] : [index],
-  );
+  const columns = Object.entries(STREAM_COLUMNS)
+    .map(([title, cell]) => ({ title, isNumber: title !== 'breaker', cells: shown.map(cell) }))
+    .filter(({ title, cells }) => title === 'stream' || cells.some((cell) => cell !== '-'));
   const more = rows.length > shown.length ? `\n… and ${rows.length - shown.length} more` : '';
-  return renderTable(cells, { right }) + more;
+  return fitTable(columns, EXPENDABLE, width) + more;
 }

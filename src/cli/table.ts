@@ -1,5 +1,9 @@
 import { getBorderCharacters, table } from 'table';
-import { printable } from './text.js';
+import { clip, clipMiddle, printable } from './text.js';
+
+const GAP = 2;
+/** Columns are left out sooner than ids are made shorter than this. */
+const LEAST_ID_WIDTH = 24;
 
 export interface TableLayout {
   /** The indexes of the columns that hold numbers. */
@@ -9,6 +13,10 @@ export interface TableLayout {
   readonly indent?: number;
 }
 
+function widthsOf(cells: readonly (readonly string[])[]): number[] {
+  return cells[0].map((_, column) => cells.reduce((most, row) => Math.max(most, row[column].length), 1));
+}
+
 /** Lines up rows in columns, without borders. Every cell is made printable. */
 export function renderTable(
   rows: readonly (readonly string[])[],
@@ -16,17 +24,15 @@ export function renderTable(
 ): string {
   if (rows.length === 0) return '';
   const cells = rows.map((row) => row.map(printable));
-  const widths = cells[0].map((_, column) =>
-    cells.reduce((most, row) => Math.max(most, row[column].length), 1),
-  );
+  const widths = widthsOf(cells);
   const room = Math.max(
     24,
-    (width ?? Infinity) - widths.slice(0, -1).reduce((sum, each) => sum + each + 2, indent),
+    (width ?? Infinity) - widths.slice(0, -1).reduce((sum, each) => sum + each + GAP, indent),
   );
   const columns = widths.map((needed, column) => ({
     alignment: right.includes(column) ? ('right' as const) : ('left' as const),
     paddingLeft: column === 0 ? indent : 0,
-    paddingRight: 2,
+    paddingRight: GAP,
     ...(column === widths.length - 1 && needed > room && { width: room, wrapWord: true }),
   }));
   const text = table(cells, {
@@ -35,4 +41,31 @@ export function renderTable(
     columns,
   });
   return text.replace(/ +$/gm, '').trimEnd();
+}
+
+export interface Column {
+  readonly title: string;
+  readonly isNumber?: boolean;
+  readonly cells: readonly string[];
+}
+
+/**
+ * A table with one line a row, none longer than `width`. The first column holds ids.
+ * @param expendable The titles of the columns that may be left out, the first to go first.
+ */
+export function fitTable(columns: readonly Column[], expendable: readonly string[], width: number): string {
+  const textsOf = ({ title, cells }: Column): string[] => [title.toUpperCase(), ...cells.map(printable)];
+  const widthOf = (column: Column): number => Math.max(...textsOf(column).map(({ length }) => length));
+  const [ids] = columns;
+  let others = columns.slice(1);
+  const idRoom = (): number => others.reduce((left, column) => left - widthOf(column) - GAP, width);
+  for (const title of expendable) {
+    if (idRoom() < Math.min(widthOf(ids), LEAST_ID_WIDTH))
+      others = others.filter((each) => each.title !== title);
+  }
+  const idWidth = Math.max(idRoom(), LEAST_ID_WIDTH);
+  const texts = others.map(textsOf);
+  const rows = textsOf(ids).map((id, row) => [clipMiddle(id, idWidth), ...texts.map((cells) => cells[row])]);
+  const right = others.flatMap(({ isNumber }, index) => (isNumber ? [index + 1] : []));
+  return renderTable(rows, { right }).replace(/^.*$/gm, (line) => clip(line, width));
 }

@@ -3,7 +3,12 @@ import { drawGraph } from '../../src/cli/graph.js';
 import { eventLine } from '../../src/cli/reporters.js';
 import { renderStreamTable } from '../../src/cli/stream-table.js';
 import { jsonLine } from '../../src/cli/text.js';
+import { renderScreen } from '../../src/cli/top-screen.js';
 import { createPipeline } from '../../src/index.js';
+import { RateMeter } from '../../src/inspector/rates.js';
+import { View } from '../../src/inspector/view.js';
+import { testPipeline } from '../../src/testing/index.js';
+import { call } from '../inspector/support.js';
 
 const NASTY = '<b>"]; x -> y \\ &amp; `#|';
 
@@ -59,5 +64,46 @@ describe('the terminal', () => {
       's0      2.00 Mbit/s      -  ok',
       '… and 48 more',
     ]);
+  });
+});
+
+describe('a narrow terminal', () => {
+  const tripped = {
+    stream: 'far-away/192.0.2.100:50004/305419896',
+    bitsPerSecond: 2e6,
+    targetBitsPerSecond: 1e6,
+    lossFraction: 0.25,
+    rttMs: 80,
+    queueDelayMs: 40,
+    group: 1,
+    breaker: 'tripped',
+    breakerRule: 'usability',
+  } as const;
+
+  it("loses whole columns and the middle of an id, but not the breaker's state", () => {
+    expect(renderStreamTable([tripped], 5, 80).split('\n')).toEqual([
+      'STREAM                              RATE   LOSS  ROUND TRIP  BREAKER',
+      'far-away/192.…004/305419896  2.00 Mbit/s  25.0%       80 ms  tripped (usability)',
+    ]);
+  });
+
+  it('shows all of top in 80 by 24, with the drops and whole words', async () => {
+    const t = await testPipeline(call('a-path-whose-name-is-much-too-long-for-its-column'), {
+      set: { 'a-path-whose-name-is-much-too-long-for-its-column.loss': '50%' },
+    });
+    const [view, meter] = [new View(t.pipeline), new RateMeter()];
+    await t.advance(30_000);
+    meter.add(view.sample());
+    await t.advance(1000);
+    const sample = view.sample();
+    const events = t.events('breaker.tripped').map(eventLine);
+    const watched = { graph: view.graph(), sample, rates: meter.add(sample), events };
+    const screen = renderScreen(watched, { rows: 24, columns: 80 });
+    const lines = screen.split('\n');
+    expect(lines.length).toBeLessThan(24);
+    expect(lines.filter(({ length }) => length > 80)).toEqual([]);
+    expect(screen).toMatch(/tripped \((usability|congestion)\)$/m);
+    expect(screen).toMatch(/^a-path.*column .* \d+ random-loss$/m);
+    expect(screen.replaceAll('\n', ' ')).toContain(sample.streams[0].breakerReason);
   });
 });
