@@ -53,7 +53,7 @@ export interface Pipeline {
   graph(): Graph;
   stats(): ElementStats[];
   streams(): (StreamStatus & StreamRow)[];
-  /** Watches what leaves `element.pad`, without disturbing it. */
+  /** Watches what leaves `element.pad`, without disturbing it. An output that is not linked may give nothing. */
   tap(pad: string): Tap;
   /** Hides secrets and values from the environment in a text that is to leave the process. */
   redact(text: string): string;

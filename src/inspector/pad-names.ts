@@ -1,5 +1,6 @@
 // Finds the pads that a tap's patterns name.
 import { InputError } from '../core/errors.js';
+import type { Graph } from '../core/graph.js';
 import { unknownName } from '../core/suggest.js';
 import { LIMITS } from './limits.js';
 import type { View } from './view.js';
@@ -58,4 +59,12 @@ export function findPads(view: View, patterns: readonly string[]): string[] {
   const distinct = [...new Set(found)];
   if (distinct.length <= LIMITS.padsPerTap) return distinct;
   throw new InputError(`That is ${distinct.length} pads, and a tap takes at most ${LIMITS.padsPerTap}.`);
+}
+
+/** The outputs that the patterns name and that no link leaves. */
+export function unlinkedOutputs({ elements, links }: Graph, patterns: readonly string[]): string[] {
+  const linked = new Set(links.map(({ from }) => `${from.element}.${from.pad}`));
+  return elements
+    .flatMap(({ id, outputs }) => outputs.map(({ name }) => `${id}.${name}`))
+    .filter((pad) => !linked.has(pad) && patterns.some((pattern) => matches(pattern.split(/\*+/), pad)));
 }

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { rtpipe, runPipeline } from '../support/processes.js';
+import { cliPath, rtpipe, runPipeline, start, udpPeer, until } from '../support/processes.js';
 
 const jsonLines = (text) =>
   text
@@ -57,6 +57,17 @@ describe('--inspector', () => {
       status: 1,
       stderr: expect.stringContaining('nothing listens there'),
     });
+  });
+
+  it('lets tap say why an unlinked pad shows nothing', async () => {
+    const { port } = await udpPeer();
+    const line = `test-source ! udp-sink name=out to=127.0.0.1:${port}`;
+    const relay = start(process.execPath, [cliPath, 'launch', line, '--inspector', '127.0.0.1:0']);
+    const [address] = await until(() => /(?<=http:..)[\d.:]+/.exec(relay.stdout));
+    const tap = start(process.execPath, [cliPath, 'tap', 'out.in', 'out.sent', '--inspector', address]);
+    await until(() => tap.stderr && tap.stdout);
+    expect(tap.stderr).toContain('nothing has passed out.sent, which no link leaves');
+    expect(tap.stdout).toContain('test-source.out  RTP');
   });
 
   it('says what is wrong with its address or its flags', async () => {
