@@ -20,8 +20,9 @@ import { Lifecycle, type PipelineStatus, type RunOptions } from './core/runtime/
 import type { Node } from './core/runtime/node.js';
 import { type ElementStats, mergeStreams, statsOf } from './core/runtime/stats.js';
 import { unknownName } from './core/suggest.js';
-import { StreamEnds } from './streams/ends.js';
 import type { StreamStatus } from './media/stream.js';
+import { spellingsOf } from './spellings.js';
+import { StreamEnds } from './streams/ends.js';
 
 export interface ReadOptions {
   /** Gives each datagram's bytes as a Buffer, in place of the item with its addresses and time. */
@@ -94,7 +95,7 @@ export class PlannedPipeline implements Pipeline {
     this.finished = this.lifecycle.finished;
     this.nodes = this.lifecycle.nodes;
     this.ends = new StreamEnds(plan, this.lifecycle.shared, this);
-    this.redact = redactor([...plan.secrets, ...plan.environmentValues]);
+    this.redact = redactor([...plan.secrets, ...plan.environmentValues].flatMap(spellingsOf));
   }
 
   get status(): PipelineStatus {

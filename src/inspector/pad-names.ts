@@ -1,8 +1,8 @@
 // Finds the pads that a tap's patterns name.
-import { InputError } from '../core/errors.js';
 import type { Graph } from '../core/graph.js';
 import { unknownName } from '../core/suggest.js';
 import { LIMITS } from './limits.js';
+import { RequestError } from './request-error.js';
 import type { View } from './view.js';
 
 /** `*` stands for any run of characters. Each piece is taken at its first place, so nothing is tried twice. */
@@ -53,12 +53,12 @@ export function findPads(view: View, patterns: readonly string[]): string[] {
     const pieces = pattern.split(/\*+/);
     const named = [...pads].flatMap(([name, outputs]) => (matches(pieces, name) ? outputs : []));
     const outputs = named.length > 0 ? named : binOutput(view, pattern);
-    if (outputs.length === 0) throw new InputError(unknownName('pad', pattern, pads.keys()));
+    if (outputs.length === 0) throw new RequestError(unknownName('pad', pattern, pads.keys()));
     return outputs;
   });
   const distinct = [...new Set(found)];
   if (distinct.length <= LIMITS.padsPerTap) return distinct;
-  throw new InputError(`That is ${distinct.length} pads, and a tap takes at most ${LIMITS.padsPerTap}.`);
+  throw new RequestError(`That is ${distinct.length} pads, and a tap takes at most ${LIMITS.padsPerTap}.`);
 }
 
 /** The outputs that the patterns name and that no link leaves. */

@@ -1,11 +1,12 @@
 // One client: what it watches, and the answers to its requests.
 import type { Duplex } from 'node:stream';
 import type { WebSocket } from 'ws';
-import { InputError, messageOf } from '../core/errors.js';
+import { messageOf } from '../core/errors.js';
 import type { EventLevel } from '../core/events.js';
 import { LIMITS } from './limits.js';
 import { Encoded, MessageWriter } from './message-writer.js';
 import type { HistoryFrame, ServerMessage } from './protocol.js';
+import { RequestError } from './request-error.js';
 import { decodeRequest, type Request } from './requests.js';
 import { Tap } from './tap.js';
 import type { View } from './view.js';
@@ -83,12 +84,13 @@ export class Session {
     try {
       this.send({ type: 'reply', id, result: this.answer(decoded.request) ?? null });
     } catch (error) {
-      this.refuse(id, messageOf(error));
+      const why = messageOf(error);
+      this.refuse(id, error instanceof RequestError ? why : this.host.view.safe.text(why));
     }
   }
 
   private refuse(id: number | null, why: string): void {
-    this.send({ type: 'error', id, message: this.host.view.safe.text(why).slice(0, MAX_ERROR_LENGTH) });
+    this.send({ type: 'error', id, message: why.slice(0, MAX_ERROR_LENGTH) });
   }
 
   private answer(request: Request): unknown {
@@ -112,13 +114,13 @@ export class Session {
   /** It is the one large answer, so asking for it over and over would hold up the media. */
   private history(): readonly HistoryFrame[] {
     if (++this.requests.histories <= LIMITS.historiesPerSecond) return this.host.history;
-    throw new InputError(`The history is given at most ${LIMITS.historiesPerSecond} times a second.`);
+    throw new RequestError(`The history is given at most ${LIMITS.historiesPerSecond} times a second.`);
   }
 
   private openTap(request: Extract<Request, { type: 'tap' }>): string[] {
-    if (this.taps.has(request.id)) throw new InputError(`Tap ${request.id} is open already.`);
+    if (this.taps.has(request.id)) throw new RequestError(`Tap ${request.id} is open already.`);
     if (this.taps.size >= LIMITS.tapsPerClient) {
-      throw new InputError(`A client may have at most ${LIMITS.tapsPerClient} taps.`);
+      throw new RequestError(`A client may have at most ${LIMITS.tapsPerClient} taps.`);
     }
     const tap = new Tap(this.host.view, request, {
       hasRoom: () => this.writer.hasRoom,
@@ -130,7 +132,7 @@ export class Session {
 
   private command(request: Extract<Request, { type: 'reset' | 'set' }>): unknown {
     const { view, allowControl } = this.host;
-    if (!allowControl) throw new InputError('Commands are off. Start the pipeline with --allow-control.');
+    if (!allowControl) throw new RequestError('Commands are off. Start the pipeline with --allow-control.');
     if (request.type === 'set') return view.pipeline.set(view.realOption(request.option), request.value);
     const stream = request.stream === undefined ? undefined : view.realStream(request.stream);
     return view.safe.value(view.pipeline.resetBreakers(stream), LIMITS.itemBytes);

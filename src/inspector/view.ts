@@ -1,6 +1,5 @@
 // The pipeline as it may be seen from outside. Nothing reaches a client except through this.
 import type { PipelineEvent } from '../core/events.js';
-import { InputError } from '../core/errors.js';
 import type { Graph, GraphElement, GraphLink } from '../core/graph.js';
 import { HIDDEN } from '../core/redact.js';
 import type { ElementStats } from '../core/runtime/stats.js';
@@ -9,6 +8,7 @@ import type { StreamStatus } from '../media/stream.js';
 import type { Pipeline } from '../pipeline.js';
 import { LIMITS } from './limits.js';
 import type { Sample } from './protocol.js';
+import { RequestError } from './request-error.js';
 import { Sanitizer } from './sanitizer.js';
 import { asStreamStatus, troubleOf } from './stream-rows.js';
 
@@ -87,7 +87,7 @@ export class View {
   /** The stream that clients know by this id. */
   realStream(shown: string): string {
     const row = this.pipeline.streams().find(({ stream }) => this.safe.id(String(stream)) === shown);
-    if (!row) throw new InputError(`There is no stream "${shown}".`);
+    if (!row) throw new RequestError('There is no such stream.');
     return row.stream;
   }
 
@@ -99,7 +99,7 @@ export class View {
       ),
     );
     const option = options.get(shown);
-    if (option === undefined) throw new InputError(unknownName('changeable option', shown, options.keys()));
+    if (option === undefined) throw new RequestError(unknownName('changeable option', shown, options.keys()));
     return option;
   }
 

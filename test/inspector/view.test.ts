@@ -58,6 +58,42 @@ describe('a sample', () => {
   });
 });
 
+describe('a secret that an element has written another way', () => {
+  async function shown(secret, state) {
+    const hands = puppet();
+    const description = { ...hands.description, params: { key: { secret: true } } };
+    const t = await testPipeline(description, { elements: [hands.definition], set: { key: secret } });
+    hands.context.state(() => state);
+    return new View(t.pipeline).sample().elements[0].state;
+  }
+
+  it('is hidden in hexadecimal, base64, a URL and JSON', async () => {
+    const state = {
+      hex: '80ff6f70656e2022736573616d652200',
+      base64: 'Basic b3BlbiAic2VzYW1lIg==',
+      url: 'srt://x?pass=open%20%22sesame%22',
+      json: '{"pass":"open \\"sesame\\""}',
+    };
+    expect(await shown('open "sesame"', state)).toEqual({
+      hex: '80ff[hidden]00',
+      base64: 'Basic [hidden]==',
+      url: 'srt://x?pass=[hidden]',
+      json: '{"pass":"[hidden]"}',
+    });
+  });
+
+  it('is hidden as the bare key of an a=crypto line, and as its bytes', async () => {
+    const key = Buffer.from(Array.from({ length: 30 }, (_, index) => 7 * index));
+    const line = `a=crypto:1 AES_CM_128_HMAC_SHA1_80 inline:${key.toString('base64')}|2^31`;
+    const state = {
+      bare: key.toString('base64'),
+      hex: key.toString('hex'),
+      suite: 'AES_CM_128_HMAC_SHA1_80',
+    };
+    expect(await shown(line, state)).toEqual({ ...state, bare: '[hidden]', hex: '[hidden]' });
+  });
+});
+
 describe('sampling with no client', () => {
   it('keeps five minutes of figures for a few streams', async () => {
     vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });

@@ -171,6 +171,22 @@ describe('the inspector', () => {
 });
 
 describe('the inspector refuses', () => {
+  it('in the same words whether or not the request holds a secret', async () => {
+    const description = { ...call(), params: { password: { secret: true } } };
+    const t = await testPipeline(description, { set: { password: 'swordfish-1' } });
+    const { ask } = await open(await serve(t.pipeline, { allowControl: true }));
+    const requests = (word) => [
+      { type: 'tap', pads: [word] },
+      { type: 'set', option: word, value: 1 },
+      { type: 'reset', stream: word },
+      { type: 'history', [word]: true },
+    ];
+    const refusals = async (word) =>
+      (await Promise.all(requests(word).map(ask))).map(({ message }) => message.replaceAll(word, 'WORD'));
+    expect(t.pipeline.redact('swordfish-1')).toBe('[hidden]');
+    expect(await refusals('swordfish-1')).toEqual(await refusals('swordfish-2'));
+  });
+
   it('to listen beyond loopback without a token', async () => {
     const { pipeline } = await testPipeline(call());
     for (const address of ['0.0.0.0:0', '[::]:0']) {
