@@ -12,8 +12,9 @@ export const textFile = defineElement({
     text: z.string().describe('What to write'),
   }),
   async run(_inputs, { file, text }) {
-    await writeFile(file, text).catch((error: unknown) => {
-      throw new InputError(`${file} cannot be written: ${fileErrorReason(error)}`);
+    await writeFile(file, text).catch((error: NodeJS.ErrnoException) => {
+      const reason = error.code === 'ENOENT' ? 'there is no such folder' : fileErrorReason(error);
+      throw new InputError(`${file} cannot be written: ${reason}`);
     });
   },
 });
