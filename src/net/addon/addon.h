@@ -19,7 +19,7 @@
 #endif
 
 enum {
-  INTERFACE_VERSION = 1,
+  INTERFACE_VERSION = 2,
   BATCH = 64,
   // Room for any datagram. The excess keeps the slots from sharing the same cache sets.
   SLOT_BYTES = 65536 + 1344,
@@ -38,6 +38,10 @@ struct arrival {
   double wall_ms;
   uint32_t bytes, traffic_class;
   endpoint from, to;
+  // Whether `from` and `to` are those of the arrival before it in the batch.
+  uint32_t is_on_same_path;
+  // Where `copy_arrivals` put its bytes.
+  uint32_t offset;
 };
 
 // One datagram or, with `segment_bytes`, a run that the kernel splits.
@@ -46,7 +50,7 @@ struct departure {
   endpoint to, from;
 };
 
-_Static_assert(sizeof(struct arrival) == 72 && sizeof(struct departure) == 68, "see binding.ts");
+_Static_assert(sizeof(struct arrival) == 80 && sizeof(struct departure) == 68, "see binding.ts");
 
 struct messages {
   struct mmsghdr headers[BATCH];
@@ -58,10 +62,10 @@ struct messages {
 struct batches {
   double *wall_offset_ms;
   struct arrival *arrivals;
-  uint8_t *inbox;
   struct departure *departures;
   uint8_t *outbox;
   struct messages incoming, outgoing;
+  uint8_t inbox[BATCH][SLOT_BYTES];
 };
 
 struct call {
@@ -92,6 +96,7 @@ napi_value close_watcher(napi_env env, napi_callback_info info);
 // receive.c
 void prepare_inbox(struct batches *batches, int slots);
 napi_value receive_batch(napi_env env, napi_callback_info info);
+napi_value copy_arrivals(napi_env env, napi_callback_info info);
 napi_value take_error(napi_env env, napi_callback_info info);
 
 // send.c

@@ -16,7 +16,6 @@ static void *share(napi_env env, napi_value exports, const char *name, size_t by
 static bool share_batches(napi_env env, napi_value exports, struct batches *batches) {
   return (batches->wall_offset_ms = share(env, exports, "wallOffset", sizeof(double))) &&
          (batches->arrivals = share(env, exports, "arrivals", BATCH * sizeof(struct arrival))) &&
-         (batches->inbox = share(env, exports, "inbox", BATCH * SLOT_BYTES)) &&
          (batches->departures = share(env, exports, "departures", BATCH * sizeof(struct departure))) &&
          (batches->outbox = share(env, exports, "outbox", OUTBOX_BYTES));
 }
@@ -38,6 +37,7 @@ static const struct {
     {"close", close_watcher},
     {"inspect", inspect_socket},
     {"receive", receive_batch},
+    {"copyArrivals", copy_arrivals},
     {"takeError", take_error},
     {"send", send_batch},
 };

@@ -55,11 +55,15 @@ static void describe(struct arrival *arrival, struct mmsghdr *message) {
   }
 }
 
+static bool is_same_path(const struct arrival *a, const struct arrival *b) {
+  return memcmp(&a->from, &b->from, sizeof a->from) == 0 && memcmp(&a->to, &b->to, sizeof a->to) == 0;
+}
+
 // Makes the first `slots` headers ready: the kernel overwrites the lengths in those that it uses.
 void prepare_inbox(struct batches *batches, int slots) {
   struct messages *messages = &batches->incoming;
   for (int i = 0; i < slots; i++) {
-    messages->vectors[i] = (struct iovec){batches->inbox + i * SLOT_BYTES, SLOT_BYTES};
+    messages->vectors[i] = (struct iovec){batches->inbox[i], SLOT_BYTES};
     messages->headers[i].msg_hdr = (struct msghdr){
         .msg_name = &batches->arrivals[i].from,
         .msg_namelen = sizeof(endpoint),
@@ -77,9 +81,33 @@ napi_value receive_batch(napi_env env, napi_callback_info info) {
   int count = recvmmsg(to_int(env, call.args[0]), batches->incoming.headers, BATCH, 0, NULL);
   if (count < 0) return from_int(env, errno == EAGAIN ? 0 : -errno);
   *batches->wall_offset_ms = wall_offset_ms();
-  for (int i = 0; i < count; i++) describe(&batches->arrivals[i], &batches->incoming.headers[i]);
+  for (int i = 0; i < count; i++) {
+    struct arrival *arrival = &batches->arrivals[i];
+    describe(arrival, &batches->incoming.headers[i]);
+    arrival->is_on_same_path = i > 0 && is_same_path(arrival, arrival - 1);
+  }
   prepare_inbox(batches, count);
   return from_int(env, count);
+}
+
+// The chunk comes with each call, since JavaScript may detach it at any time.
+napi_value copy_arrivals(napi_env env, napi_callback_info info) {
+  struct call call = read_call(env, info);
+  void *chunk;
+  size_t size;
+  if (napi_get_arraybuffer_info(env, call.args[0], &chunk, &size) != napi_ok) size = 0;
+  size_t offset = (uint32_t)to_int(env, call.args[1]);
+  uint32_t index = to_int(env, call.args[2]), end = to_int(env, call.args[3]);
+  for (; index < end && index < BATCH; index++) {
+    struct arrival *arrival = &call.batches->arrivals[index];
+    size_t bytes = arrival->bytes;
+    offset = (offset + 7) & ~(size_t)7;
+    if (bytes > SLOT_BYTES || offset + bytes >= size) break;
+    memcpy((uint8_t *)chunk + offset, call.batches->inbox[index], bytes);
+    arrival->offset = offset;
+    offset += bytes;
+  }
+  return from_int(env, index);
 }
 
 static int icmp_error_in(struct msghdr *header) {

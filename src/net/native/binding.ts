@@ -4,14 +4,22 @@ import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { packageRoot } from '../../package-root.js';
 
-const INTERFACE_VERSION = 1;
+const INTERFACE_VERSION = 2;
 export const BATCH = 64;
 export const READABLE = 1;
 export const WRITABLE = 2;
 
 /** Sizes and offsets in 32-bit words. An endpoint is a `sockaddr`, whose first word is 0 if it is absent. */
 export const ENDPOINT_WORDS = 7;
-export const ARRIVAL = { words: 18, bytes: 2, trafficClass: 3, from: 4, to: 11 } as const;
+export const ARRIVAL = {
+  words: 20,
+  bytes: 2,
+  trafficClass: 3,
+  from: 4,
+  to: 11,
+  isOnSamePath: 18,
+  offset: 19,
+} as const;
 export const DEPARTURE = { words: 17, bytes: 0, segmentBytes: 1, trafficClass: 2, to: 3, from: 10 } as const;
 
 /** Given READABLE and WRITABLE or, when an error is pending and watching has stopped, a negative number. */
@@ -23,8 +31,6 @@ export interface Addon {
   /** One double: the wall clock's lead over the monotonic clock at the last `receive`, in milliseconds. */
   readonly wallOffset: ArrayBuffer;
   readonly arrivals: ArrayBuffer;
-  /** BATCH slots of equal size. */
-  readonly inbox: ArrayBuffer;
   readonly departures: ArrayBuffer;
   /** The departures' bytes, end to end. */
   readonly outbox: ArrayBuffer;
@@ -37,6 +43,8 @@ export interface Addon {
   inspect(fd: number): { receiveBufferBytes: number; drops: number; canSegment: boolean };
   /** Gives the number of arrivals. */
   receive(fd: number): number;
+  /** Copies the bytes of arrivals `first` to `end` into `chunk`, from `offset`. Gives the first that did not fit. */
+  copyArrivals(chunk: ArrayBufferLike, offset: number, first: number, end: number): number;
   /** Gives the oldest ICMP error, or 0, and leaves in `endpoint` where its datagram was going. */
   takeError(fd: number, endpoint: Int32Array): number;
   /** Gives the number of departures sent, or the error if the first one failed. */

@@ -5,6 +5,7 @@ import type { AddressCodec } from './address-codec.js';
 import { type Addon, ENDPOINT_WORDS, type Watcher } from './binding.js';
 import type { Inbox } from './inbox.js';
 import type { Outbox } from './outbox.js';
+import type { Turn } from './turn.js';
 
 /** What all the sockets of a thread share. */
 export interface Native {
@@ -12,6 +13,7 @@ export interface Native {
   readonly codec: AddressCodec;
   readonly inbox: Inbox;
   readonly outbox: Outbox;
+  readonly turn: Turn;
 }
 
 const MAX_ERRORS_AT_ONCE = 256;

@@ -1,30 +1,37 @@
 import type { Ecn } from '../../wire/ecn.js';
 import type { Address } from '../../wire/address.js';
 import type { AddressCodec } from './address-codec.js';
-import { type Addon, ARRIVAL, BATCH } from './binding.js';
+import { type Addon, ARRIVAL } from './binding.js';
 
 /** Memory of its own costs a datagram some 3 µs, so many share a chunk, which is never written twice. */
 const CHUNK_BYTES = 65_536;
 
-/** Reads the arrivals of the addon's last `receive`, by their index. */
+/** Receives a batch of arrivals, and reads them by their index. */
 export class Inbox {
   private readonly words: Int32Array;
   private readonly doubles: Float64Array;
   private readonly offset: Float64Array;
-  private readonly slots: ArrayBuffer;
-  private readonly slotBytes: number;
   private chunk: ArrayBufferLike = new ArrayBuffer(0);
   private usedBytes = 0;
+  private count = 0;
+  private copied = 0;
 
   constructor(
-    addon: Addon,
+    private readonly addon: Addon,
     private readonly codec: AddressCodec,
   ) {
     this.words = new Int32Array(addon.arrivals);
     this.doubles = new Float64Array(addon.arrivals);
     this.offset = new Float64Array(addon.wallOffset);
-    this.slots = addon.inbox;
-    this.slotBytes = addon.inbox.byteLength / BATCH;
+  }
+
+  /** Takes a batch from the socket, and gives the number of arrivals. */
+  receive(fd: number): number {
+    let count = this.addon.receive(fd);
+    // A pending ICMP error fails one call, whichever comes next.
+    if (count < 0) count = this.addon.receive(fd);
+    this.copied = 0;
+    return (this.count = Math.max(0, count));
   }
 
   get wallOffsetMs(): number {
@@ -39,6 +46,11 @@ export class Inbox {
     return (this.words[index * ARRIVAL.words + ARRIVAL.trafficClass] & 3) as Ecn;
   }
 
+  /** Whether it has the addresses of the arrival before it. */
+  isOnSamePath(index: number): boolean {
+    return this.words[index * ARRIVAL.words + ARRIVAL.isOnSamePath] !== 0;
+  }
+
   from(index: number): Address {
     return this.codec.decode(this.words, index * ARRIVAL.words + ARRIVAL.from);
   }
@@ -49,16 +61,20 @@ export class Inbox {
     return this.words[start] === 0 ? undefined : this.codec.decode(this.words, start).host;
   }
 
-  /** A copy that is safe to keep. */
+  /** A copy that is safe to keep. Ask for each arrival in turn. */
   data(index: number): Uint8Array {
+    if (index === this.copied) this.copyFrom(index);
+    const offset = this.words[index * ARRIVAL.words + ARRIVAL.offset];
     const bytes = this.words[index * ARRIVAL.words + ARRIVAL.bytes];
-    if (this.usedBytes + bytes >= this.chunk.byteLength) {
-      this.chunk = Buffer.allocUnsafeSlow(CHUNK_BYTES).buffer;
-      this.usedBytes = 0;
-    }
-    const data = new Uint8Array(this.chunk, this.usedBytes, bytes);
-    data.set(new Uint8Array(this.slots, index * this.slotBytes, bytes));
-    this.usedBytes += (bytes + 7) & ~7;
-    return data;
+    this.usedBytes = offset + bytes;
+    return new Uint8Array(this.chunk, offset, bytes);
+  }
+
+  private copyFrom(index: number): void {
+    // A batch that has already filled the chunk need not try it again.
+    if (index === 0) this.copied = this.addon.copyArrivals(this.chunk, this.usedBytes, 0, this.count);
+    if (this.copied > index) return;
+    this.chunk = Buffer.allocUnsafeSlow(CHUNK_BYTES).buffer;
+    this.copied = this.addon.copyArrivals(this.chunk, 0, index, this.count);
   }
 }

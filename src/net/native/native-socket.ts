@@ -9,9 +9,11 @@ import {
 import { AddressCodec } from './address-codec.js';
 import { type Addon, addonPath, READABLE, WRITABLE } from './binding.js';
 import { Descriptor, type Native } from './descriptor.js';
+import { DropWatch } from './drop-watch.js';
 import { Inbox } from './inbox.js';
 import { Outbox } from './outbox.js';
 import { Reader } from './reader.js';
+import { Turn } from './turn.js';
 import { Writer } from './writer.js';
 
 class NativeSocket implements UdpSocket {
@@ -31,9 +33,10 @@ class NativeSocket implements UdpSocket {
     this.descriptor = descriptor;
     this.address = descriptor.address;
     this.receiveBufferBytes = receiveBufferBytes;
-    this.reader = new Reader(native, descriptor, options, (count) =>
+    const drops = new DropWatch(native.addon, descriptor, receiveBufferBytes, (count) =>
       options.listener.overflowed(count, this),
     );
+    this.reader = new Reader(native, descriptor, options, drops);
     this.writer = new Writer(native, descriptor, options, maxSegmentBytes);
   }
 
@@ -70,7 +73,13 @@ class NativeSocket implements UdpSocket {
 
 export function nativeSockets(addon: Addon): SocketProvider {
   const codec = new AddressCodec(addon);
-  const native = { addon, codec, inbox: new Inbox(addon, codec), outbox: new Outbox(addon, codec) };
+  const native = {
+    addon,
+    codec,
+    inbox: new Inbox(addon, codec),
+    outbox: new Outbox(addon, codec),
+    turn: new Turn(),
+  };
   return {
     path: 'native',
     reason: `the socket addon loaded from ${addonPath()}`,

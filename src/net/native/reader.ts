@@ -1,13 +1,13 @@
 import type { Clock } from '../../core/clock/clock.js';
 import { type Datagram, makeDatagram } from '../../media/packets.js';
+import type { Address } from '../../wire/address.js';
 import { LocalAddresses } from '../local-addresses.js';
 import type { SocketOptions } from '../socket.js';
 import { eachTurnWhile } from '../wait.js';
 import { ArrivalTimes } from './arrival-times.js';
 import { BATCH, READABLE } from './binding.js';
 import type { Descriptor, Native } from './descriptor.js';
-
-const DROP_CHECK_MS = 100;
+import type { DropWatch } from './drop-watch.js';
 
 /** The system's monotonic time at the clock's zero. A delay between the readings only raises a sample. */
 function monotonicOriginMs(clock: Clock): number {
@@ -21,15 +21,13 @@ export class Reader {
   private readonly times: ArrivalTimes;
   private readonly originMs: number;
   private isReading = false;
-  private drops = 0;
-  private dropCheck: NodeJS.Timeout | undefined;
   private rest: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly native: Native,
     private readonly descriptor: Descriptor,
     private readonly options: SocketOptions,
-    private readonly onOverflow: (count: number) => void,
+    private readonly drops: DropWatch,
   ) {
     this.locals = new LocalAddresses(descriptor.address);
     this.times = new ArrivalTimes(options.clock.now());
@@ -45,8 +43,14 @@ export class Reader {
     const batch = this.takeBatch();
     const { latencyBudgetMs = 0, listener } = this.options;
     if (latencyBudgetMs > 0) this.pace(batch.length, latencyBudgetMs);
-    this.dropCheck ??= setTimeout(this.checkDrops, DROP_CHECK_MS).unref();
-    for (const datagram of batch) listener.received(datagram);
+    const { turn } = this.native;
+    turn.begin();
+    try {
+      for (const datagram of batch) listener.received(datagram);
+    } finally {
+      turn.end();
+    }
+    if (batch.length > 0) this.drops.afterBatch(batch.length, batch[0].timeMs);
   }
 
   async drain(): Promise<void> {
@@ -58,29 +62,30 @@ export class Reader {
       for (const datagram of batch) this.options.listener.received(datagram);
       return batch.length > 0 && batch[batch.length - 1].timeMs <= stoppedMs;
     });
-    this.checkDrops();
+    this.drops.check();
   }
 
   stop(): void {
     this.isReading = false;
     this.descriptor.watch(READABLE, false);
     clearTimeout(this.rest);
-    clearTimeout(this.dropCheck);
+    this.drops.stop();
   }
 
   /** Copies the whole batch first, since a listener may cause another socket to use the inbox. */
   private takeBatch(): Datagram[] {
-    const { addon, inbox } = this.native;
-    let count = addon.receive(this.descriptor.fd);
-    // A pending ICMP error fails one call, whichever comes next.
-    if (count < 0) count = addon.receive(this.descriptor.fd);
-    const batch: Datagram[] = [];
-    if (count <= 0) return batch;
+    const { inbox } = this.native;
+    const count = inbox.receive(this.descriptor.fd);
+    const batch = new Array<Datagram>(count);
+    if (count === 0) return batch;
     this.times.beginBatch(this.options.clock.now(), inbox.wallOffsetMs + this.originMs);
+    let from: Address | undefined, to: Address | undefined;
     for (let i = 0; i < count; i++) {
-      const timeMs = this.times.map(inbox.wallMs(i));
-      const to = this.locals.receivedAt(inbox.localHost(i));
-      batch.push(makeDatagram(inbox.data(i), timeMs, inbox.ecn(i), inbox.from(i), to));
+      if (!inbox.isOnSamePath(i)) {
+        from = inbox.from(i);
+        to = this.locals.receivedAt(inbox.localHost(i));
+      }
+      batch[i] = makeDatagram(inbox.data(i), this.times.map(inbox.wallMs(i)), inbox.ecn(i), from, to);
     }
     if (count < BATCH) this.times.emptied();
     return batch;
@@ -99,14 +104,5 @@ export class Reader {
     } catch (error) {
       this.options.listener.failed(error);
     }
-  };
-
-  private readonly checkDrops = (): void => {
-    this.dropCheck = undefined;
-    if (this.descriptor.fd < 0) return;
-    const { drops } = this.native.addon.inspect(this.descriptor.fd);
-    const count = (drops - this.drops) >>> 0;
-    this.drops = drops;
-    if (count > 0) this.onOverflow(count);
   };
 }

@@ -8,7 +8,6 @@ const MAX_RETRIES = 3;
 /** A long turn writes as it goes. One that relays a single batch does not, since `sent` would have to queue. */
 const WRITE_AT = 4 * BATCH;
 const CANNOT_SEGMENT = ['EIO', 'ENOPROTOOPT', 'ENOTSUP', 'EOPNOTSUPP'];
-const settled = Promise.resolve();
 
 /** The sending half of a native socket. What is sent in one turn goes to the kernel in one call. */
 export class Writer {
@@ -35,7 +34,7 @@ export class Writer {
     if (this.queue.length >= WRITE_AT) return this.write();
     if (this.isScheduled) return;
     this.isScheduled = true;
-    void settled.then(this.endTurn);
+    this.native.turn.atEnd(this.endTurn);
   }
 
   write(): void {
@@ -124,6 +123,6 @@ export class Writer {
     this.isBlocked = isBlocked;
     this.descriptor.watch(WRITABLE, isBlocked);
     // A source that resumes may send at once, and must find the writer free.
-    void settled.then(() => this.options.listener.blocked(isBlocked));
+    queueMicrotask(() => this.options.listener.blocked(isBlocked));
   }
 }
