@@ -6,6 +6,7 @@
  */
 export type DropKind = 'local' | 'emulated' | 'refused' | 'meant';
 
+/** By reason or, where two elements mean different things by one, by `type/reason`. */
 const REASONS: Readonly<Record<string, readonly [DropKind, string]>> = {
   'kernel-buffer-full': ['local', "the socket's receive buffer overflowed before rtpipe read it"],
   'send-queue-full': ['local', 'they come faster than this machine can send them'],
@@ -20,7 +21,9 @@ const REASONS: Readonly<Record<string, readonly [DropKind, string]>> = {
   'ssrc-collision': ['local', 'two encoders use the same SSRC'],
   'no-reader': ['local', 'the application does not read them'],
   'write-failed': ['local', 'the recording cannot be written'],
-  'buffer-full': ['emulated', "the emulated bottleneck's buffer is full"],
+  'pcap-sink/buffer-full': ['local', 'the disk is too slow, so they are left out of the recording'],
+  'link/buffer-full': ['emulated', "the emulated bottleneck's buffer is full"],
+  'link-full': ['local', 'the emulated path holds as many packets as it may'],
   'random-loss': ['emulated', 'the emulated path loses packets at random'],
   'ect-blocked': ['emulated', 'the emulated path blocks ECN-capable packets'],
   'invalid-rtp': ['refused', 'they are not valid RTP'],
@@ -30,6 +33,10 @@ const REASONS: Readonly<Record<string, readonly [DropKind, string]>> = {
   malformed: ['refused', 'they cannot be read'],
   'not-accepted': ['refused', 'the application wrote something of the wrong kind'],
   'other-port': ['meant', 'they are for a port that was not asked for'],
+  'not-udp': ['meant', 'they are not UDP'],
+  'not-media': ['meant', 'they are neither RTP nor RTCP'],
+  unconfirmed: ['meant', 'they look like RTP, but belong to no stream'],
+  'srtp-bridge': ['meant', 'they are empty, and only lead SRTP to its next rollover count'],
   tripped: ['meant', 'their circuit breaker has tripped'],
   'layer-dropped': ['meant', 'the circuit breaker has shed their layer'],
   'unknown-stream': ['meant', 'they are about a stream that is not known'],
@@ -40,8 +47,9 @@ const REASONS: Readonly<Record<string, readonly [DropKind, string]>> = {
   stopped: ['meant', 'the pipeline stopped'],
 };
 
-export function explainDrop(reason: string): { kind: DropKind; words: string } {
-  if (Object.hasOwn(REASONS, reason)) return { kind: REASONS[reason][0], words: REASONS[reason][1] };
+export function explainDrop(type: string, reason: string): { kind: DropKind; words: string } {
+  const key = [`${type}/${reason}`, reason].find((each) => Object.hasOwn(REASONS, each));
+  if (key !== undefined) return { kind: REASONS[key][0], words: REASONS[key][1] };
   if (reason.startsWith('srtp-')) return { kind: 'refused', words: `SRTP refuses them (${reason.slice(5)})` };
   return { kind: 'local', words: `its reason is "${reason}"` };
 }

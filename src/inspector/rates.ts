@@ -38,10 +38,10 @@ function linkRates(before: Sample, now: Sample): LinkRate[] {
 
 function dropRates(before: Sample, now: Sample): Drop[] {
   const seconds = Math.max(LEAST_SPAN, now.time - before.time);
-  const drops = now.elements.flatMap(({ id, drops }, index) =>
+  const drops = now.elements.flatMap(({ id, type, drops }, index) =>
     Object.entries(drops).map(([reason, total]) => {
       const perSecond = (total - (before.elements[index].drops[reason] ?? 0)) / seconds;
-      return { element: id, reason, ...explainDrop(reason), total, perSecond };
+      return { element: id, reason, ...explainDrop(type, reason), total, perSecond };
     }),
   );
   return drops.sort((a, b) => b.perSecond - a.perSecond || b.total - a.total);

@@ -77,3 +77,19 @@ describe('rates', () => {
     });
   });
 });
+
+describe('a drop', () => {
+  it.each([
+    ['link', 'buffer-full', 'emulated', 'emulated bottleneck'],
+    ['pcap-sink', 'buffer-full', 'local', 'disk'],
+    ['my-element', 'buffer-full', 'local', 'its reason is "buffer-full"'],
+    ['pcap-source', 'not-udp', 'meant', 'not UDP'],
+    ['srtp-unprotect', 'srtp-bridge', 'meant', 'rollover'],
+    ['srtp-unprotect', 'srtp-replayed', 'refused', 'replayed'],
+  ])('by %s as %s is %s', (type, reason, kind, words) => {
+    const sample: any = { time: 1, links: [], elements: [{ id: 'it', type, drops: { [reason]: 1 } }] };
+    expect(new RateMeter().add(sample).drops).toMatchObject([
+      { kind, words: expect.stringContaining(words) },
+    ]);
+  });
+});
