@@ -144,6 +144,15 @@ function dropFindings(drops: readonly Drop[]): Finding[] {
     .slice(0, MOST_DROPS);
 }
 
+function pathLoss(streams: readonly StreamStatus[]): string {
+  const losses = streams.flatMap(({ lossFraction }) => lossFraction ?? []);
+  if (losses.length === 0) return 'Loss on the path has not been measured.';
+  const worst = Math.max(...losses);
+  return worst === 0
+    ? 'No loss is seen on the path.'
+    : `Loss on the path is at most ${formatPercent(worst)}.`;
+}
+
 function allClear({ streams, streamCount, links }: Sample): Finding {
   if (streamCount === 0) {
     return links.some(({ items }) => items > 0)
@@ -160,7 +169,6 @@ function allClear({ streams, streamCount, links }: Sample): Finding {
         };
   }
   const groups = new Set(streams.flatMap(({ group }) => group ?? [])).size;
-  const isHeard = streams.some(({ lossFraction }) => lossFraction !== undefined);
   return {
     level: 'good',
     headline:
@@ -169,9 +177,7 @@ function allClear({ streams, streamCount, links }: Sample): Finding {
         : `All ${counted(streamCount, 'stream')} are flowing`,
     detail: [
       'Nothing is being dropped on this machine.',
-      isHeard
-        ? `Loss on the path is at most ${formatPercent(NOTABLE_LOSS)}.`
-        : 'Loss on the path has not been measured.',
+      pathLoss(streams),
       ...(groups > 0 ? [`${counted(groups, 'bottleneck')} found.`] : []),
     ].join(' '),
   };

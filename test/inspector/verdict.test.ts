@@ -33,6 +33,16 @@ describe('the verdict', () => {
     expect((await after(1))[0].headline).toBe('Measuring');
   });
 
+  it.each([
+    [[undefined], 'Loss on the path has not been measured.'],
+    [[0, undefined], 'No loss is seen on the path.'],
+    [[0.004, 0.012], 'Loss on the path is at most 1.2%.'],
+  ])('gives the measured loss of %j in an all-clear', (losses, words) => {
+    const streams = losses.map((lossFraction, index) => ({ stream: `s${index}`, lossFraction }));
+    const sample: any = { status: 'running', streams, streamCount: streams.length, links: [] };
+    expect(diagnose(sample, { links: [], drops: [] })[0].detail).toContain(words);
+  });
+
   it('follows a call from healthy, through loss on its path, to a trip', async () => {
     const { t, after } = await watch();
     expect(await after(8)).toMatchObject([{ level: 'good', headline: 'All 2 streams are flowing' }]);
