@@ -46,6 +46,17 @@ function binOutput({ structure, safe, pipeline }: View, name: string): string[] 
   }
 }
 
+/** An element or a bin in place of a pad is a likelier mistake than a misspelling. */
+function refusal({ structure, safe }: View, pattern: string, pads: readonly string[]): string {
+  const own = pads.filter((pad) => pad.slice(0, pad.lastIndexOf('.')) === pattern);
+  if (own.length > 0) return `"${pattern}" is an element. Name one of its pads: ${own.join(', ')}.`;
+  const names = [pattern, pattern.replace(/\.[^.]*$/, '')];
+  const bin = structure.bins.map(({ id }) => safe.id(id)).find((id) => names.includes(id));
+  return bin === undefined
+    ? unknownName('pad', pattern, pads)
+    : `"${bin}" is a bin. Name one of its outputs, or pads inside it, as in '${bin}/*.out'.`;
+}
+
 /** The real names of the outputs to tap. An input stands for the outputs that feed it. */
 export function findPads(view: View, patterns: readonly string[]): string[] {
   const pads = padsOf(view);
@@ -53,7 +64,7 @@ export function findPads(view: View, patterns: readonly string[]): string[] {
     const pieces = pattern.split(/\*+/);
     const named = [...pads].flatMap(([name, outputs]) => (matches(pieces, name) ? outputs : []));
     const outputs = named.length > 0 ? named : binOutput(view, pattern);
-    if (outputs.length === 0) throw new RequestError(unknownName('pad', pattern, pads.keys()));
+    if (outputs.length === 0) throw new RequestError(refusal(view, pattern, [...pads.keys()]));
     return outputs;
   });
   const distinct = [...new Set(found)];

@@ -133,6 +133,8 @@ describe('a tap', () => {
     expect(findPads(view, ['path.*t'])).toEqual(['path.out', 'path.sent']);
     expect(findPads(view, ['back.in'])).toEqual(['rx/rr.out']);
     expect(findPads(view, ['rx.reply'])).toEqual(['rx.reply']);
+    expect(() => findPads(view, ['path'])).toThrow('Name one of its pads: path.out, path.sent, path.in.');
+    for (const name of ['rx', 'rx.in']) expect(() => findPads(view, [name])).toThrow("as in 'rx/*.out'");
     expect(() => findPads(view, ['pth.out'])).toThrow('Did you mean "path.out"?');
     expect(() => findPads(view, [`${'*t'.repeat(400)}!`])).toThrow('There is no pad');
   });
