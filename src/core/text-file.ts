@@ -1,7 +1,8 @@
 import { open } from 'node:fs/promises';
 import { fileErrorReason, InputError } from './errors.js';
 
-function encodingOf(bytes: Uint8Array): string {
+/** UTF-16 shows by its byte order mark or, without one, by the zero halves of the first two letters. */
+export function encodingOf(bytes: Uint8Array): string {
   if ((bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] > 0 && bytes[1] === 0 && bytes[3] === 0))
     return 'utf-16le';
   if ((bytes[0] === 0xfe && bytes[1] === 0xff) || (bytes[0] === 0 && bytes[1] > 0 && bytes[2] === 0))

@@ -4,7 +4,7 @@ import { CsvError, parse } from 'csv-parse';
 import { fileErrorReason, InputError } from '../core/errors.js';
 import { findHeader } from './header.js';
 import { RowReader, traceError, type TraceRow } from './rows.js';
-import { decodeText } from './text.js';
+import { readText } from './text.js';
 
 /** The header must be within this many characters of the start, and no row may be longer. */
 const MAX_CHARACTERS = 65_536;
@@ -22,7 +22,7 @@ async function readStart(text: AsyncIterator<string>): Promise<string> {
 }
 
 async function* readRows(bytes: AsyncIterable<Uint8Array>, file: string): AsyncGenerator<TraceRow> {
-  const text = decodeText(bytes);
+  const text = readText(bytes);
   const start = await readStart(text);
   if (start.trim() === '') throw new InputError(`${file}: the file is empty`);
   const header = findHeader(start.slice(0, MAX_CHARACTERS).split('\n'));

@@ -1,6 +1,7 @@
 // Turns a file's bytes into text, however they were packed and encoded.
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
+import { encodingOf } from '../core/text-file.js';
 import { type Bytes, peek } from '../streams/peek.js';
 
 async function unpacked(source: Bytes): Promise<Bytes> {
@@ -13,15 +14,9 @@ async function unpacked(source: Bytes): Promise<Bytes> {
   return pipeline(Readable.from(whole), createGunzip(), () => undefined);
 }
 
-/** UTF-16 shows by its byte-order mark or, without one, by the zero half of the first letter. */
-function encodingOf([first, second]: Uint8Array): string {
-  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
-  return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : 'utf-8';
-}
-
 /** The text in pieces, with no byte-order mark, and with `\n` for every kind of line end. */
-export async function* decodeText(source: Bytes): AsyncGenerator<string> {
-  const [head, whole] = await peek(await unpacked(source), 2);
+export async function* readText(source: Bytes): AsyncGenerator<string> {
+  const [head, whole] = await peek(await unpacked(source), 4);
   const decoder = new TextDecoder(encodingOf(head));
   let afterReturn = false;
   for await (const chunk of whole) {
