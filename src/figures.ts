@@ -18,6 +18,10 @@ export function formatPerSecond(count: number): string {
   return `${count >= 10 ? Math.round(count).toLocaleString('en') : Number(count.toFixed(1))}/s`;
 }
 
+export function formatSsrc(ssrc: number): string {
+  return `0x${ssrc.toString(16).toUpperCase().padStart(8, '0')}`;
+}
+
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -2,7 +2,7 @@
 import type { SpreadSummary } from '../algorithms/analysis/spread.js';
 import type { RtcpSummary } from '../algorithms/analysis/rtcp-tally.js';
 import type { AbsentSummary } from '../captures/accounts.js';
-import { counted, formatMs, formatPercent, formatRate } from '../figures.js';
+import { counted, formatMs, formatPercent, formatRate, formatSsrc } from '../figures.js';
 import type { Bottleneck, BreakerFinding, CaptureFacts, Report, StreamReport } from './report.js';
 
 export interface StreamColumn {
@@ -24,11 +24,12 @@ const VERDICTS = {
 const MAX_NAMED = 12;
 export const NOTES_TITLE = 'Notes, and what this capture cannot tell';
 export const ABSENT_TITLE = 'Sources that RTCP speaks of, whose RTP is not in the capture';
+export const MAX_TABLE_ROWS = 1000;
 /** How many streams the HTML page shows with plots. */
 export const DETAILED_ON_PAGE = 50;
 
-export function formatSsrc(ssrc: number): string {
-  return `0x${ssrc.toString(16).toUpperCase().padStart(8, '0')}`;
+export function describeCut({ streams }: Report): string {
+  return `Of ${streams.length} streams, those with most trouble are shown. --json gives all in full.`;
 }
 
 export function formatTime(seconds: number): string {

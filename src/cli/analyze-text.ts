@@ -5,26 +5,27 @@ import {
   bottleneckLines,
   describeAbsent,
   describeCapture,
+  describeCut,
   type Fact,
   findingLines,
-  formatSsrc,
   formatTime,
+  MAX_TABLE_ROWS,
   notableStreams,
   noteLines,
   NOTES_TITLE,
   STREAM_COLUMNS,
   streamFacts,
 } from '../analysis/words.js';
+import { formatSsrc } from '../figures.js';
 import { renderTable } from './table.js';
 import { printable } from './text.js';
 
-const MAX_ROWS = 1000;
 const MAX_DETAILED = 20;
 const MAX_LISTED = 50;
 const INDENT = 2;
 
 function streamTable(report: Report): string {
-  const rows = notableStreams(report, MAX_ROWS).map(([number, stream]) => [
+  const rows = notableStreams(report, MAX_TABLE_ROWS).map(([number, stream]) => [
     String(number),
     ...STREAM_COLUMNS.map(({ cell }) => cell(stream)),
   ]);
@@ -59,11 +60,10 @@ function section(title: string, lines: readonly string[], width: number): string
 function streamSections(report: Report, width: number): string[] {
   const { length } = report.streams;
   if (length === 0) return ['No RTP stream was found.'];
-  const cut = `Of ${length} streams, those with most trouble are shown. --json gives all in full.`;
   return [
     streamTable(report),
     ...notableStreams(report, MAX_DETAILED).map(([number, stream]) => details(number, stream, width)),
-    ...(length > MAX_DETAILED ? [cut] : []),
+    ...(length > MAX_DETAILED ? [describeCut(report)] : []),
     ...section('Bottlenecks', bottleneckLines(report), width),
   ];
 }

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { counted } from '../../figures.js';
+import { counted, formatSsrc } from '../../figures.js';
 import type { StreamStatus } from '../../media/stream.js';
 import { textOf } from '../item-words.js';
 import { otherFields } from '../stream-rows.js';
@@ -44,7 +44,7 @@ function factsOf(row: StreamStatus): string[] {
   const { ssrc, media, peer, cname, packets } = row;
   const facts = [
     media,
-    ssrc !== undefined && `SSRC 0x${ssrc.toString(16).padStart(8, '0')}`,
+    ssrc !== undefined && `SSRC ${formatSsrc(ssrc)}`,
     peer && `from ${peer}`,
     cname && `CNAME ${cname}`,
     packets !== undefined && counted(packets, 'packet'),

@@ -1,7 +1,8 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { StreamReport } from '../../analysis/report.js';
-import { findingLines, formatSsrc, formatTime, streamFacts, verdictWords } from '../../analysis/words.js';
+import { findingLines, formatTime, streamFacts, verdictWords } from '../../analysis/words.js';
+import { formatSsrc } from '../../figures.js';
 import { type PlotMark, StreamPlots, type StreamSeries } from '../page/plots/index.js';
 
 function marksOf({ breakers }: StreamReport): PlotMark[] {

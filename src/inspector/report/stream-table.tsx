@@ -1,8 +1,6 @@
 import type { JSX } from 'preact';
 import type { Report } from '../../analysis/report.js';
-import { notableStreams, STREAM_COLUMNS } from '../../analysis/words.js';
-
-const MAX_ROWS = 1000;
+import { describeCut, MAX_TABLE_ROWS, notableStreams, STREAM_COLUMNS } from '../../analysis/words.js';
 
 /** @param detailed The numbers of the streams that have a card to link to. */
 export function StreamTable({
@@ -12,7 +10,6 @@ export function StreamTable({
   report: Report;
   detailed: ReadonlySet<number>;
 }): JSX.Element {
-  const { length } = report.streams;
   return (
     <section class="card">
       <h2>Streams</h2>
@@ -27,7 +24,7 @@ export function StreamTable({
             </tr>
           </thead>
           <tbody>
-            {notableStreams(report, MAX_ROWS).map(([number, stream]) => (
+            {notableStreams(report, MAX_TABLE_ROWS).map(([number, stream]) => (
               <tr class={stream.breakers.verdict}>
                 <td class="number">
                   {detailed.has(number) ? <a href={`#stream-${number}`}>{number}</a> : number}
@@ -40,9 +37,7 @@ export function StreamTable({
           </tbody>
         </table>
       </div>
-      {length > detailed.size && (
-        <p class="muted">Of {length} streams, those with most trouble are shown. --json gives all in full.</p>
-      )}
+      {report.streams.length > detailed.size && <p class="muted">{describeCut(report)}</p>}
     </section>
   );
 }
