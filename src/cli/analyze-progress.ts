@@ -1,4 +1,5 @@
 import type { Pipeline } from '../pipeline.js';
+import { canRedraw } from './stdout.js';
 
 /** A terminal's one line is redrawn often. A log gets a line now and then. */
 const TERMINAL_PERIOD_MS = 250;
@@ -20,7 +21,7 @@ function describe(pipeline: Pipeline): string {
 
 /** Shows on standard error how far reading has come, until the returned function is called. */
 export function showProgress(pipeline: Pipeline): () => void {
-  const isTerminal = process.stderr.isTTY && process.env.TERM !== 'dumb';
+  const isTerminal = canRedraw(process.stderr);
   const show = (): boolean =>
     process.stderr.write(isTerminal ? CLEAR_LINE + describe(pipeline) : `${describe(pipeline)}\n`);
   const timer = setInterval(show, isTerminal ? TERMINAL_PERIOD_MS : LOG_PERIOD_MS);

@@ -7,7 +7,8 @@ import { ElementError, fileErrorReason, InputError } from '../core/errors.js';
 import { createPipeline } from '../create.js';
 import { tuneCollector } from './collector.js';
 import { showProgress } from './analyze-progress.js';
-import { type DescriptionFlags, EXIT, loadOptions } from './common.js';
+import { EXIT } from './exit.js';
+import { type DescriptionFlags, loadOptions } from './flags.js';
 import { jsonLine, printable } from './text.js';
 
 const USUAL_WIDTH = 110;

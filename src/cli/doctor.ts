@@ -4,7 +4,7 @@ import { DGRAM_LOSSES } from '../net/dgram-socket.js';
 import { type Capabilities, probe } from '../net/probe.js';
 import { realSockets } from '../net/provider.js';
 import { DEFAULT_BUFFER_BYTES, type SocketPath } from '../net/socket.js';
-import { EXIT } from './common.js';
+import { EXIT } from './exit.js';
 
 export interface DoctorOptions {
   readonly build?: boolean;

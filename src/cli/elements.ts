@@ -4,7 +4,7 @@ import type { TypeReference } from '../core/reference.js';
 import { unknownName } from '../core/suggest.js';
 import { openCatalog } from '../load.js';
 import { defaultText, referencesIn } from '../references.js';
-import { EXIT } from './common.js';
+import { EXIT } from './exit.js';
 import { keepConsoleOffStdout, print } from './stdout.js';
 import { renderTable } from './table.js';
 import { jsonLine, printable } from './text.js';

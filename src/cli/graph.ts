@@ -1,6 +1,7 @@
 import { type Graph, type GraphElement, type GraphLink, graphOf } from '../core/graph.js';
 import { loadPlan } from '../load.js';
-import { type DescriptionFlags, EXIT, loadOptions } from './common.js';
+import { EXIT } from './exit.js';
+import { type DescriptionFlags, loadOptions } from './flags.js';
 import { keepConsoleOffStdout, print } from './stdout.js';
 import { printable } from './text.js';
 

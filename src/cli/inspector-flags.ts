@@ -1,6 +1,6 @@
 // The flags that start an inspector or reach one. Its code is loaded only when they are used.
 import { InputError } from '../core/errors.js';
-import type { PipelineEvent } from '../core/events.js';
+import { PIPELINE_ID, type PipelineEvent } from '../core/events.js';
 import type { Inspector, InspectorClient } from '../inspector/index.js';
 import type { Pipeline } from '../pipeline.js';
 
@@ -42,7 +42,7 @@ export async function serveInspector(
   const { address, url } = inspector;
   const time = Math.round(pipeline.clock.now()) / 1000;
   const message = `watch it at ${url}${token ? ' (it asks for the token)' : ''}`;
-  report({ time, element: 'pipeline', type: 'inspector.listening', level: 'info', address, url, message });
+  report({ time, element: PIPELINE_ID, type: 'inspector.listening', level: 'info', address, url, message });
   return inspector;
 }
 
@@ -54,12 +54,4 @@ export async function connectFromFlags(flags: ClientFlags): Promise<InspectorCli
   process.on('SIGINT', close).on('SIGTERM', close);
   process.stdout.on('error', close);
   return client;
-}
-
-export function readCount(flag: string, text: string | undefined, most = Infinity): number | undefined {
-  if (text === undefined) return undefined;
-  if (/^[1-9]\d{0,14}$/.test(text) && Number(text) <= most) return Number(text);
-  throw new InputError(
-    `${flag} ${text}: expected a whole number from 1${most < Infinity ? ` to ${most}` : ''}`,
-  );
 }

@@ -1,6 +1,5 @@
 import { CommanderError } from 'commander';
-import { EXIT, exitStatusOf } from './common.js';
-import { printError } from './errors.js';
+import { EXIT, exitStatusOf, printError } from './exit.js';
 import { makeProgram } from './program.js';
 
 /** How long something left behind, such as a custom element's own timer, may keep a finished command alive. */

@@ -4,14 +4,12 @@ import { Problems } from '../core/description/problems.js';
 import { TYPE_NAME } from '../core/declaration-checks.js';
 import { InputError } from '../core/errors.js';
 import { openCatalog } from '../load.js';
-import { packageRoot } from '../package-root.js';
-import { EXIT } from './common.js';
+import { packageRoot, readManifest } from '../package-root.js';
+import { EXIT } from './exit.js';
 
 /** What a folder needs before a starter's test can run in it. Running the starter itself needs none of it. */
 function projectFiles(): [string, string][] {
-  const { dependencies } = JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')) as {
-    dependencies: Record<string, string>;
-  };
+  const { dependencies } = readManifest();
   const manifest = {
     private: true,
     type: 'module',

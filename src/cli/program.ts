@@ -1,8 +1,6 @@
 // The commands and their flags. Each command's code is loaded only when it is run, to start quickly.
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { Argument, Command, Option } from 'commander';
-import { packageRoot } from '../package-root.js';
+import { readManifest } from '../package-root.js';
 
 const TOKEN_FLAG = [
   '--inspector-token <token>',
@@ -62,12 +60,9 @@ function joinLaunchWords(words: string[]): string {
 
 /** `finish` is given each command's exit status. */
 export function makeProgram(finish: (status: number) => void): Command {
-  const { version } = JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')) as {
-    version: string;
-  };
   const program = new Command('rtpipe')
     .description('RTP pipelines with congestion feedback, circuit breakers, pacing and a live view')
-    .version(version)
+    .version(readManifest().version)
     .exitOverride()
     .addHelpText(
       'after',

@@ -2,16 +2,16 @@ import { InputError } from '../core/errors.js';
 import { CORE_EVENT_TYPES, PIPELINE_ID } from '../core/events.js';
 import type { Plan } from '../core/plan.js';
 import { unknownName } from '../core/suggest.js';
-import { duration } from '../core/units.js';
 import type { Inspector } from '../inspector/index.js';
 import { loadPlan, type PipelineSource } from '../load.js';
 import { type Pipeline, PlannedPipeline } from '../pipeline.js';
 import { tuneCollector } from './collector.js';
-import { type DescriptionFlags, EXIT, loadOptions } from './common.js';
+import { EXIT } from './exit.js';
+import { type DescriptionFlags, loadOptions, readDuration, readSeed } from './flags.js';
 import { serveInspector, type ServerFlags } from './inspector-flags.js';
 import { Output } from './output.js';
 import { eventLine, jsonReporter, liveReporter, plainReporter, type Reporter } from './reporters.js';
-import { keepConsoleOffStdout } from './stdout.js';
+import { canRedraw, keepConsoleOffStdout } from './stdout.js';
 import { jsonLine } from './text.js';
 
 /** npm passes on the terminal's Ctrl-C, so one keypress can arrive twice. */
@@ -23,18 +23,6 @@ export interface RunFlags extends DescriptionFlags, ServerFlags {
   readonly virtualTime?: boolean;
   readonly seed?: string;
   readonly exitOn?: readonly string[];
-}
-
-function readDuration(text: string | undefined): number | undefined {
-  const result = duration().optional().safeParse(text);
-  if (!result.success) throw new InputError(`--duration ${text}: ${result.error.issues[0].message}`);
-  return result.data;
-}
-
-function readSeed(text: string | undefined): number | undefined {
-  if (text !== undefined && !/^\d{1,15}$/.test(text))
-    throw new InputError(`--seed ${text}: expected a whole number`);
-  return text === undefined ? undefined : Number(text);
 }
 
 /** A misspelt type would wait for ever. */
@@ -92,7 +80,7 @@ function openOutput(pipeline: Pipeline, json: boolean): Output {
 
 function chooseReporter(pipeline: Pipeline, output: Output, json: boolean): Reporter | Promise<Reporter> {
   if (json) return jsonReporter(output);
-  const isLive = process.stdout.isTTY && process.env.TERM !== 'dumb' && !pipeline.clock.isVirtual;
+  const isLive = canRedraw(process.stdout) && !pipeline.clock.isVirtual;
   return isLive ? liveReporter(pipeline, output) : plainReporter(pipeline, output);
 }
 

@@ -2,7 +2,7 @@ import { Problems } from '../core/description/problems.js';
 import { checkShape } from '../core/description/shape.js';
 import { findSource, openCatalog } from '../load.js';
 import { descriptionSchema } from '../schema.js';
-import { EXIT } from './common.js';
+import { EXIT } from './exit.js';
 import { keepConsoleOffStdout, print } from './stdout.js';
 
 /** Prints the schema, with the elements of the given modules and of those that the given descriptions load. */

@@ -8,3 +8,7 @@ export function keepConsoleOffStdout(): void {
 export function print(text: string): void {
   process.stdout.write(`${text}\n`);
 }
+
+export function canRedraw(stream: NodeJS.WriteStream): boolean {
+  return stream.isTTY && process.env.TERM !== 'dumb';
+}

@@ -3,8 +3,9 @@ import { describeItem } from '../inspector/item-words.js';
 import { LIMITS } from '../inspector/limits.js';
 import { unlinkedOutputs } from '../inspector/pad-names.js';
 import type { TappedItem } from '../inspector/protocol.js';
-import { EXIT } from './common.js';
-import { type ClientFlags, connectFromFlags, readCount } from './inspector-flags.js';
+import { EXIT } from './exit.js';
+import { readCount } from './flags.js';
+import { type ClientFlags, connectFromFlags } from './inspector-flags.js';
 import { jsonLine, printable } from './text.js';
 
 /** How long an unlinked pad may show nothing before the user is told why. */

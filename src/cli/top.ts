@@ -2,9 +2,11 @@ import { createLogUpdate } from 'log-update';
 import { skipWhile, take } from 'rxjs';
 import type { Graph } from '../core/graph.js';
 import { RateMeter, type Rates } from '../inspector/rates.js';
-import { EXIT } from './common.js';
-import { type ClientFlags, connectFromFlags, readCount } from './inspector-flags.js';
+import { EXIT } from './exit.js';
+import { readCount } from './flags.js';
+import { type ClientFlags, connectFromFlags } from './inspector-flags.js';
 import { eventLine } from './reporters.js';
+import { canRedraw } from './stdout.js';
 import { jsonLine } from './text.js';
 import { renderScreen, type Size } from './top-screen.js';
 
@@ -25,7 +27,7 @@ export async function top(flags: TopFlags): Promise<number> {
   const logUpdate = createLogUpdate(process.stdout);
   const limit = readCount('--limit', flags.limit) ?? Infinity;
   const client = await connectFromFlags(flags);
-  const isLive = process.stdout.isTTY && process.env.TERM !== 'dumb';
+  const isLive = canRedraw(process.stdout);
   const meter = new RateMeter();
   const events: string[] = [];
   let graph: Graph;

@@ -1,8 +1,8 @@
 import { DescriptionError } from '../core/errors.js';
 import { counted } from '../figures.js';
 import { loadPlan } from '../load.js';
-import { type DescriptionFlags, EXIT, loadOptions } from './common.js';
-import { printError } from './errors.js';
+import { EXIT, printError } from './exit.js';
+import { type DescriptionFlags, loadOptions } from './flags.js';
 import { keepConsoleOffStdout, print } from './stdout.js';
 import { jsonLine, printable } from './text.js';
 

@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { parse } from 'jsonc-parser';
 import { describe, expect, it } from 'vitest';
-import { loadOptions } from '../../src/cli/common.js';
+import { loadOptions } from '../../src/cli/flags.js';
 import { makeProgram } from '../../src/cli/program.js';
 import { loadPlan } from '../../src/load.js';
 import { commandsOf, pages, snippetsOf } from '../support/snippets.js';

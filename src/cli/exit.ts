@@ -1,6 +1,9 @@
-import { DescriptionError, ElementError, formatProblem, messageOf } from '../core/errors.js';
+// How a command ends: its status, and what it says of an error.
+import { DescriptionError, ElementError, formatProblem, InputError, messageOf } from '../core/errors.js';
 import { PIPELINE_ID } from '../core/events.js';
 import { printable } from './text.js';
+
+export const EXIT = { done: 0, failed: 1, usage: 2, exitOn: 3 } as const;
 
 /** Errors of these kinds are mistakes in code, which their author will want to find. */
 const BUGS = [TypeError, ReferenceError, SyntaxError];
@@ -22,4 +25,12 @@ export function printError(error: unknown): void {
       ? error.problems.map(formatProblem)
       : [`rtpipe: ${messageOf(error)}`, ...framesOf(error)];
   console.error(lines.map(printable).join('\n'));
+}
+
+/** The status for an error that ended a command. An element that met a bad input file counts as bad input. */
+export function exitStatusOf(error: unknown): number {
+  // By name: an installed package of elements has its own copy of the class.
+  const metBadInput =
+    error instanceof Error && error.cause instanceof Error && error.cause.name === 'InputError';
+  return error instanceof InputError || metBadInput ? EXIT.usage : EXIT.failed;
 }
