@@ -1,12 +1,10 @@
-import { accessSync, constants, existsSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
 import type { Report } from '../analysis/report.js';
 import { ReportBuilder } from '../analysis/report-builder.js';
-import { fileIdentity } from '../captures/same-file.js';
-import { ElementError, fileErrorReason, InputError } from '../core/errors.js';
+import { DescriptionError, ElementError, InputError } from '../core/errors.js';
 import { createPipeline } from '../create.js';
-import { tuneCollector } from './collector.js';
+import { checkWritable, writeHtml } from './analyze-html.js';
 import { showProgress } from './analyze-progress.js';
+import { tuneCollector } from './collector.js';
 import { EXIT } from './exit.js';
 import { type DescriptionFlags, loadOptions } from './flags.js';
 import { jsonLine, printable } from './text.js';
@@ -20,22 +18,14 @@ export interface AnalyzeFlags extends Pick<DescriptionFlags, 'set'> {
   readonly upstream?: boolean;
 }
 
-function unwritable(path: string, error: unknown): InputError {
-  const reason = existsSync(dirname(path)) ? fileErrorReason(error) : 'there is no such folder';
-  return new InputError(`--html ${path} cannot be written: ${reason}`);
-}
-
-/** Better now than after a long read. */
-function checkWritable(html: string, capture: string): void {
-  const identity = fileIdentity(html);
-  if (identity !== undefined && identity === fileIdentity(capture)) {
-    throw new InputError(`--html ${html} would overwrite the capture`);
-  }
-  try {
-    accessSync(existsSync(html) ? html : dirname(html), constants.W_OK);
-  } catch (error) {
-    throw unwritable(html, error);
-  }
+/** `--clock-rate` is passed on as a param, which its user did not write. */
+function blameFlag(error: unknown): never {
+  if (!(error instanceof DescriptionError)) throw error;
+  throw new DescriptionError(
+    error.problems.map((each) =>
+      each.file === '--set clockRate' ? { ...each, file: '--clock-rate' } : each,
+    ),
+  );
 }
 
 /** A first Ctrl-C gives the results so far. */
@@ -47,7 +37,7 @@ async function read(file: string, flags: AnalyzeFlags): Promise<Report> {
     'streams.series': flags.html !== undefined,
     ...loadOptions(flags).set,
   };
-  const pipeline = await createPipeline('analyze', { set });
+  const pipeline = await createPipeline('analyze', { set }).catch(blameFlag);
   const builder = new ReportBuilder(pipeline, file === '-' ? 'standard input' : file);
   const stop = (): void => void pipeline.stop();
   process.once('SIGINT', stop);
@@ -62,16 +52,6 @@ async function read(file: string, flags: AnalyzeFlags): Promise<Report> {
     process.off('SIGINT', stop);
   }
   return builder.build();
-}
-
-async function writeHtml(path: string, report: Report): Promise<void> {
-  const page = (await import('../analysis/html.js')).renderHtml(report);
-  try {
-    writeFileSync(path, page);
-  } catch (error) {
-    throw unwritable(path, error);
-  }
-  console.error(printable(`The report is in ${path}`));
 }
 
 /** A stream at a time, so that the text of thousands is never all in memory. */

@@ -55,6 +55,14 @@ describe('rtpipe analyze', () => {
     });
   });
 
+  it.each([
+    [['--clock-rate', 'fast'], /^--clock-rate: .*expected a rate such as 90000/],
+    [['--html', '-'], /--html takes a file/],
+  ])('names the flag that is wrong in %j', async (flags, message) => {
+    const { status, stderr } = await rtpipe(['analyze', saved(CAPTURE), ...flags]);
+    expect([status, stderr]).toEqual([2, expect.stringMatching(message)]);
+  });
+
   it('exits with 2 for a file that is missing or no capture, and will not write over the capture', async () => {
     const file = saved('Dear reader,\n');
     const runs = await Promise.all(

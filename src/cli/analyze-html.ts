@@ -1,0 +1,36 @@
+// The file of `rtpipe analyze --html`.
+import { accessSync, constants, existsSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import type { Report } from '../analysis/report.js';
+import { fileIdentity } from '../captures/same-file.js';
+import { fileErrorReason, InputError } from '../core/errors.js';
+import { printable } from './text.js';
+
+function unwritable(path: string, error: unknown): InputError {
+  const reason = existsSync(dirname(path)) ? fileErrorReason(error) : 'there is no such folder';
+  return new InputError(`--html ${path} cannot be written: ${reason}`);
+}
+
+/** Better now than after a long read. */
+export function checkWritable(html: string, capture: string): void {
+  if (html === '-') throw new InputError('--html takes a file, such as report.html');
+  const identity = fileIdentity(html);
+  if (identity !== undefined && identity === fileIdentity(capture)) {
+    throw new InputError(`--html ${html} would overwrite the capture`);
+  }
+  try {
+    accessSync(existsSync(html) ? html : dirname(html), constants.W_OK);
+  } catch (error) {
+    throw unwritable(html, error);
+  }
+}
+
+export async function writeHtml(path: string, report: Report): Promise<void> {
+  const page = (await import('../analysis/html.js')).renderHtml(report);
+  try {
+    writeFileSync(path, page);
+  } catch (error) {
+    throw unwritable(path, error);
+  }
+  console.error(printable(`The report is in ${path}`));
+}
