@@ -51,6 +51,12 @@ export async function openCatalog(problems: Problems, modules: readonly string[]
   return catalog;
 }
 
+function remedy(name: string, { definitions, shipped }: Catalog): string {
+  if (existsSync(`${name}.json`)) return `Did you mean "${name}.json"?`;
+  if (definitions.has(name.split(/[\s!]/)[0])) return 'A line of elements is run by "rtpipe launch".';
+  return suggest(name, shipped, 'shipped pipelines') ?? 'Run "rtpipe elements" to list them.';
+}
+
 export async function findSource(
   source: PipelineSource,
   catalog: Catalog,
@@ -67,10 +73,7 @@ export async function findSource(
   const isFile = looksLikePath(source) || (existsSync(source) && !statSync(source).isDirectory());
   const path = catalog.shippedPath(source) ?? (isFile ? source : undefined);
   if (path !== undefined) return catalog.read(path);
-  const local = existsSync(`${source}.json`) ? `Did you mean "${source}.json"?` : undefined;
-  const suggestion =
-    local ?? suggest(source, catalog.shipped, 'shipped pipelines') ?? 'Run "rtpipe elements" to list them.';
-  problems.add({ file: source }, 'this is neither a file nor a shipped pipeline', suggestion);
+  problems.add({ file: source }, 'this is neither a file nor a shipped pipeline', remedy(source, catalog));
   return undefined;
 }
 

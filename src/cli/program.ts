@@ -25,6 +25,16 @@ function withDescription(command: Command): Command {
   );
 }
 
+/** A param is easily written as a flag, or as `launch` takes an option. */
+function withParamHint(command: Command): Command {
+  const outputError = (text: string, write: (text: string) => void): void => {
+    const isStray =
+      /^error: (unknown option|too many arguments)/.test(text) && !text.includes('Did you mean');
+    write(isStray ? `${text}A param is given as --set NAME=VALUE.\n` : text);
+  };
+  return command.configureOutput({ outputError });
+}
+
 function withRunning(command: Command): Command {
   return withDescription(command)
     .option('--json', 'print only events, one JSON object a line')
@@ -69,7 +79,7 @@ export function makeProgram(finish: (status: number) => void): Command {
       '\nExit status: 0 done, 1 failed while running, 2 wrong usage or input, 3 ended by --exit-on.',
     );
 
-  withRunning(program.command('run'))
+  withRunning(withParamHint(program.command('run')))
     .description('run a description, or a shipped pipeline such as sender, receiver or demo')
     .argument('<file-or-name>')
     .action(async (source, flags) => finish(await (await import('./run.js')).run(source, flags)));
