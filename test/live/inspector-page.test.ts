@@ -152,7 +152,7 @@ describe.skipIf(lacks('chromium'))('the page', () => {
     expect(await page.locator('#streams tbody tr').count()).toBe(12);
     await page.getByLabel('Filter streams').fill('in/987');
     await page.getByRole('button', { name: 'rx/in/987' }).click();
-    await sees('#stream .facts', /SSRC 0x000003db/);
+    await sees('#stream .facts', /SSRC 0x000003DB/);
     expect(problems).toEqual([]);
   });
 });
