@@ -34,7 +34,7 @@ export const pcapSource = defineElement({
   async run(_inputs, { file, toPort, maxGap }, context) {
     const { clock } = context;
     const { CaptureFile, CapturePlayer, FileBytes } = await import('../src/captures/reading.js');
-    const bytes = new FileBytes(file, context.clock.isVirtual);
+    const bytes = new FileBytes(file);
     context.onClose(() => bytes.close());
     context.shared(OPEN_CAPTURES, () => new Set()).add(fileIdentity(file));
     const capture = new CaptureFile(

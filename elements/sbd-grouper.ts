@@ -9,6 +9,7 @@ import { duration } from '../src/core/units.js';
 import { type BottleneckGroup, type Grouping, grouping, packetResult } from '../src/media/control.js';
 import { describeGrouping, isSameGrouping } from '../src/media/grouping-words.js';
 import { pipelineTimeOf, sbdSummary, statisticsOptions } from '../src/media/sbd.js';
+import { PerStream } from '../src/media/per-stream.js';
 import type { RtpStream } from '../src/media/stream.js';
 
 function inOrder(a: RtpStream, b: RtpStream): number {
@@ -64,8 +65,10 @@ export const sbdGrouper = defineElement({
       maxLagMs: maxLag,
       random,
     });
-    const watched = new WeakSet<RtpStream>();
-    const forget = (stream: RtpStream): void => detector.remove(stream);
+    const watched = new PerStream(
+      (stream) => stream,
+      (stream) => detector.remove(stream),
+    );
     const out = new Subject<Grouping>();
     let groups: readonly BottleneckGroup[] = [];
     let ticker: Timer | undefined;
@@ -74,10 +77,7 @@ export const sbdGrouper = defineElement({
     /** Says whether the stream is live: a result can outlast its stream. */
     function admit(stream: RtpStream): boolean {
       ticker ??= clock.every(interval, begin);
-      if (!watched.has(stream)) {
-        watched.add(stream);
-        stream.onEnd(forget);
-      }
+      watched.of(stream);
       return !stream.ended;
     }
 

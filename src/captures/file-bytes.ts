@@ -1,10 +1,10 @@
-import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
+import { createReadStream, statSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { fileErrorReason, InputError } from '../core/errors.js';
 import { peek } from '../streams/peek.js';
 
-/** Small enough to be still in the processor's cache when it is parsed. */
-const CHUNK_BYTES = 64 * 1024;
+/** The thread pool reads the next chunk while this one is parsed. With small ones, the handover costs more. */
+const CHUNK_BYTES = 1024 * 1024;
 const GZIP_MAGIC_BYTES = 2;
 
 /** The bytes of a file or of standard input, unpacked if they are gzipped. */
@@ -22,13 +22,8 @@ export class FileBytes implements ByteSource {
   readonly totalBytes: number | undefined;
   bytesRead = 0;
   private stream: Readable | undefined;
-  private descriptor: number | undefined;
 
-  /** With `mayBlock`, a file is read without the thread pool, which costs more than the reading does. */
-  constructor(
-    private readonly path: string,
-    private readonly mayBlock: boolean,
-  ) {
+  constructor(private readonly path: string) {
     this.name = path === '-' ? 'standard input' : path;
     try {
       const stats = path === '-' ? undefined : statSync(path);
@@ -46,15 +41,11 @@ export class FileBytes implements ByteSource {
 
   close(): void {
     this.stream?.destroy();
-    if (this.descriptor !== undefined) closeSync(this.descriptor);
-    this.descriptor = undefined;
   }
 
   private async *stored(): AsyncGenerator<Uint8Array> {
     try {
-      for await (const chunk of this.mayBlock && this.totalBytes !== undefined
-        ? this.blocks()
-        : this.open()) {
+      for await (const chunk of this.open()) {
         this.bytesRead += chunk.length;
         yield chunk;
       }
@@ -64,17 +55,7 @@ export class FileBytes implements ByteSource {
   }
 
   private open(): AsyncIterable<Uint8Array> {
-    return (this.stream = this.path === '-' ? process.stdin : createReadStream(this.path));
-  }
-
-  private *blocks(): Generator<Uint8Array> {
-    this.descriptor = openSync(this.path, 'r');
-    while (this.descriptor !== undefined) {
-      const chunk = Buffer.allocUnsafeSlow(CHUNK_BYTES);
-      const bytes = readSync(this.descriptor, chunk);
-      if (bytes === 0) return;
-      yield chunk.subarray(0, bytes);
-    }
+    return (this.stream = this.path === '-' ? process.stdin : createReadStream(this.path, { highWaterMark: CHUNK_BYTES }));
   }
 
   private unreadable(error: unknown): InputError {

@@ -47,17 +47,23 @@ export class CapturePlayer {
     const { clock } = this;
     this.timer = undefined;
     for (let given = 0; !this.isStopped && !this.endPause; given++) {
-      const datagram = (this.upcoming ??= this.file.next(this.startMs));
+      const datagram = this.upcoming ?? this.file.next(this.startMs);
+      this.upcoming = undefined;
       if (!datagram) return this.file.isEnded ? this.finish() : void this.read();
       const needsTurn = given >= DATAGRAMS_PER_TURN && !clock.isVirtual;
-      if (needsTurn || datagram.timeMs > clock.now()) return this.waitUntil(datagram.timeMs);
-      this.upcoming = undefined;
+      if (needsTurn || !this.reach(datagram.timeMs)) return this.waitFor(datagram);
       this.observer.next(datagram);
     }
   };
 
-  private waitUntil(timeMs: number): void {
+  private reach(timeMs: number): boolean {
+    return timeMs <= this.clock.now() || this.clock.tryAdvanceTo(timeMs);
+  }
+
+  private waitFor(datagram: Datagram): void {
     const { clock } = this;
+    const { timeMs } = datagram;
+    this.upcoming = datagram;
     if (timeMs - clock.now() <= WATCHED_SILENCE_MS) return void (this.timer = clock.at(timeMs, this.play));
     this.timer = clock.after(WATCHED_SILENCE_MS, () => {
       clock.skipTo(timeMs);

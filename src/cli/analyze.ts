@@ -39,6 +39,7 @@ async function read(file: string, flags: AnalyzeFlags): Promise<Report> {
   };
   const pipeline = await createPipeline('analyze', { set }).catch(blameFlag);
   const builder = new ReportBuilder(pipeline, file === '-' ? 'standard input' : file);
+  pipeline.events.subscribe(({ type }) => type === 'pipeline.ready' && tuneCollector());
   const stop = (): void => void pipeline.stop();
   process.once('SIGINT', stop);
   const hideProgress = showProgress(pipeline);
@@ -66,7 +67,6 @@ export async function analyze(file: string, flags: AnalyzeFlags): Promise<number
   if (file === '-' && process.stdin.isTTY)
     throw new InputError('"-" reads a capture from a pipe, and there is none');
   if (flags.html !== undefined) checkWritable(flags.html, file);
-  tuneCollector();
   const report = await read(file, flags);
   if (flags.html !== undefined) await writeHtml(flags.html, report);
   if (flags.json) printJson(report);

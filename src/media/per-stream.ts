@@ -6,6 +6,9 @@ import type { RtpStream } from './stream.js';
 export class PerStream<State> {
   private readonly states = new Map<RtpStream, State>();
   private readonly index = new SsrcIndex();
+  /** Packets come in runs of one stream, so the last that was asked for is kept at hand. */
+  private lastStream: RtpStream | undefined;
+  private lastState: State | undefined;
 
   constructor(
     private readonly create: (stream: RtpStream) => State,
@@ -17,7 +20,11 @@ export class PerStream<State> {
   }
 
   of(stream: RtpStream): State {
-    return this.states.get(stream) ?? this.add(stream);
+    if (stream === this.lastStream) return this.lastState as State;
+    const state = this.states.get(stream);
+    if (state === undefined) return this.add(stream);
+    this.lastStream = stream;
+    return (this.lastState = state);
   }
 
   peek(stream: RtpStream): State | undefined {
@@ -58,6 +65,7 @@ export class PerStream<State> {
 
   private readonly remove = (stream: RtpStream): void => {
     const state = this.states.get(stream) as State;
+    this.lastStream = this.lastState = undefined;
     this.states.delete(stream);
     this.index.remove(stream);
     this.onEnd?.(state, stream);

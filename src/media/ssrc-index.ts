@@ -1,3 +1,4 @@
+import { ssrcKey } from '../algorithms/streams/ssrc-key.js';
 import { type Address, makeAddress } from '../wire/address.js';
 import type { RtpStream } from './stream.js';
 
@@ -27,13 +28,14 @@ export class SsrcIndex {
   private readonly byAddress = new Map<string, RtpStream[]>();
 
   add(stream: RtpStream): void {
-    const crowded = (this.bySsrc.get(stream.ssrc)?.length ?? 0) >= CROWD && stream.source !== undefined;
-    if (!crowded) return file(this.bySsrc, stream.ssrc, stream);
+    const ssrc = ssrcKey(stream.ssrc);
+    const crowded = (this.bySsrc.get(ssrc)?.length ?? 0) >= CROWD && stream.source !== undefined;
+    if (!crowded) return file(this.bySsrc, ssrc, stream);
     for (const key of addressKeys(stream)) file(this.byAddress, key, stream);
   }
 
   remove(stream: RtpStream): void {
-    if (unfile(this.bySsrc, stream.ssrc, stream)) return;
+    if (unfile(this.bySsrc, ssrcKey(stream.ssrc), stream)) return;
     for (const key of addressKeys(stream)) unfile(this.byAddress, key, stream);
   }
 
@@ -43,14 +45,16 @@ export class SsrcIndex {
     let least = Number.MAX_VALUE;
     // The newest wins a tie: after a NAT rebinds, it is the one that goes on.
     for (const stream of this.candidates(ssrc, end, peer)) {
-      const next = distance(stream[end], peer);
-      if (next <= least) [best, least] = [stream, next];
+      const next = distance(end === 'source' ? stream.source : stream.destination, peer);
+      if (next > least) continue;
+      best = stream;
+      least = next;
     }
     return best;
   }
 
   private candidates(ssrc: number, end: End, peer: Address | undefined): readonly RtpStream[] {
-    const few = this.bySsrc.get(ssrc) ?? [];
+    const few = this.bySsrc.get(ssrcKey(ssrc)) ?? [];
     if (this.byAddress.size === 0 || !peer) return few;
     const places = [peer.host, makeAddress(peer.host, peer.port - 1).text, peer.text];
     return [

@@ -1,5 +1,7 @@
 import { Newcomers } from '../algorithms/streams/newcomers.js';
+import { ssrcKey } from '../algorithms/streams/ssrc-key.js';
 import type { Clock, Timer } from '../core/clock/clock.js';
+import { isSameAddress } from '../wire/address.js';
 import type { Datagram } from './packets.js';
 import { type ClockRates, TrackedStream } from './tracked-stream.js';
 
@@ -47,7 +49,7 @@ export class StreamTable {
   }
 
   find(datagram: Datagram, ssrc: number): TrackedStream | undefined {
-    const latest = this.bySsrc.get(ssrc);
+    const latest = this.bySsrc.get(ssrcKey(ssrc));
     if (latest && this.isOnPath(datagram, latest)) return latest;
     return this.byId.get(`${this.pathOf(datagram)}/${ssrc}`);
   }
@@ -59,7 +61,7 @@ export class StreamTable {
     const fields = { ssrc, path: this.pathOf(datagram), ...ends };
     const stream = new TrackedStream(fields, datagram.timeMs, this.options.clockRate);
     this.byId.set(stream.id, stream);
-    this.bySsrc.set(ssrc, stream);
+    this.bySsrc.set(ssrcKey(ssrc), stream);
     this.newcomers.add(stream);
     this.timer ??= this.startTicking();
     this.listener.started(stream);
@@ -86,13 +88,14 @@ export class StreamTable {
     const { direction } = this.options;
     if (direction === 'send') return true;
     return (
-      from?.text === stream.source?.text && (direction === 'receive' || to?.text === stream.destination?.text)
+      isSameAddress(from, stream.source) && (direction === 'receive' || isSameAddress(to, stream.destination))
     );
   }
 
   private remove(stream: TrackedStream, reason: 'idle' | 'displaced'): void {
     this.byId.delete(stream.id);
-    if (this.bySsrc.get(stream.ssrc) === stream) this.bySsrc.delete(stream.ssrc);
+    const key = ssrcKey(stream.ssrc);
+    if (this.bySsrc.get(key) === stream) this.bySsrc.delete(key);
     stream.end();
     this.listener.ended(stream, reason);
   }

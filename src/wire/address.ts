@@ -11,6 +11,10 @@ export function makeAddress(host: string, port: number): Address {
   return { host, port, text: host.includes(':') ? `[${host}]:${port}` : `${host}:${port}` };
 }
 
+export function isSameAddress(a: Address | undefined, b: Address | undefined): boolean {
+  return a === b || a?.text === b?.text;
+}
+
 /** Where RTCP goes when it does not share RTP's port (RFC 3550 section 11). Port 65535 has none above it. */
 export function nextPortUp({ host, port }: Address): Address | undefined {
   return port < 0xffff ? makeAddress(host, port + 1) : undefined;

@@ -30,6 +30,18 @@ export function view(data: Uint8Array, start: number, end: number = data.length)
   return new Uint8Array(data.buffer, data.byteOffset + start, end - start);
 }
 
+/** `view`, for many parts of one array in turn: asking an array for its buffer costs as much as the view. */
+export class Viewer {
+  private data: Uint8Array | undefined;
+  private buffer: ArrayBufferLike = new ArrayBuffer(0);
+  private offset = 0;
+
+  view(data: Uint8Array, start: number, end: number): Uint8Array {
+    if (data !== this.data) [this.data, this.buffer, this.offset] = [data, data.buffer, data.byteOffset];
+    return new Uint8Array(this.buffer, this.offset + start, end - start);
+  }
+}
+
 const SLAB_BYTES = 65_536;
 let slab = new ArrayBuffer(0);
 let slabUsed = 0;

@@ -1,5 +1,5 @@
 // Picks RTP and RTCP out of any UDP traffic by what the datagrams hold, never by their ports.
-import type { Address } from '../../wire/address.js';
+import { type Address, isSameAddress } from '../../wire/address.js';
 import { readUint32, view } from '../../wire/bytes.js';
 import { isDns } from '../../wire/capture/dns.js';
 import { type RtcpShape, rtcpShape } from '../../wire/capture/rtcp-shape.js';
@@ -11,6 +11,7 @@ import { PacketType } from '../../wire/rtcp/codec.js';
 import { parseRtp, RTP_HEADER_BYTES } from '../../wire/rtp.js';
 import { type Candidate, Probation } from './probation.js';
 import { RecentMap } from '../streams/recent-map.js';
+import { ssrcKey } from '../streams/ssrc-key.js';
 
 /** So many streams are remembered at least. One that is forgotten has only to prove itself again. */
 const REMEMBERED = 32_768;
@@ -36,6 +37,8 @@ interface Hosts {
 }
 
 interface KnownStream extends Hosts {
+  /** An earlier stream, on another 5-tuple, has its SSRC. */
+  readonly sharesSsrc: boolean;
   payloadType: number;
   /** A datagram above this size is searched for a run of packets. */
   searchAboveBytes: number;
@@ -95,19 +98,19 @@ export class MediaFinder {
     const mayBeRtcp = isRtcp(data) && stream?.payloadType !== (data[1] & 0x7f);
     if (stream && !mayBeRtcp) return this.passRtp(packet, stream);
     const shape = mayBeRtcp ? rtcpShape(data, packet.wireBytes ?? data.length) : undefined;
+    const mayBeDns = isDns(data, packet.wireBytes !== undefined);
     // Reports among small SSRCs can read as DNS, so between hosts that exchange media RTCP comes first.
-    if (shape && this.mediaHosts.get(hostPairOf(packet))) this.passRtcp(packet, shape);
-    else if (isDns(data, packet.wireBytes !== undefined)) this.listener.refused('not-media', 1);
-    else if (shape && !shape.flaw) this.passRtcp(packet, shape);
+    if (shape && (!(shape.flaw || mayBeDns) || this.mediaHosts.get(hostPairOf(packet))))
+      this.passRtcp(packet, shape);
+    else if (mayBeDns) this.listener.refused('not-media', 1);
     else if (stream) this.refuse([packet]);
     else this.consider(packet);
   }
 
   private find(packet: UdpPacket, ssrc: number): KnownStream | undefined {
-    const latest = this.bySsrc.get(ssrc);
-    if (latest && latest.from?.text === packet.from?.text && latest.to?.text === packet.to?.text)
-      return latest;
-    return this.byKey.get(keyOf(packet, ssrc));
+    const latest = this.bySsrc.get(ssrcKey(ssrc));
+    if (latest && isSameAddress(latest.from, packet.from) && isSameAddress(latest.to, packet.to)) return latest;
+    return latest?.sharesSsrc ? this.byKey.get(keyOf(packet, ssrc)) : undefined;
   }
 
   private passRtp(packet: UdpPacket, stream: KnownStream): void {
@@ -146,9 +149,11 @@ export class MediaFinder {
   private admit(candidate: Candidate | undefined): void {
     if (!candidate) return;
     const [{ from, to }] = candidate.packets;
-    const stream = { from, to, payloadType: 0, searchAboveBytes: RTP_HEADER_BYTES };
+    const key = ssrcKey(candidate.ssrc);
+    const sharesSsrc = this.bySsrc.get(key) !== undefined;
+    const stream = { from, to, sharesSsrc, payloadType: 0, searchAboveBytes: RTP_HEADER_BYTES };
     this.byKey.set(candidate.key, stream);
-    this.bySsrc.set(candidate.ssrc, stream);
+    this.bySsrc.set(key, stream);
     this.mediaHosts.set(hostPairOf(stream), true);
     for (const packet of candidate.packets) this.passRtp(packet, stream);
   }

@@ -7,7 +7,7 @@ const FEEDBACK_HEADER_BYTES = 12;
 /** All that the breakers use of one RTCP datagram (sections 5 and 6). */
 export interface RtcpDigest {
   /** The SSRC of its first SR or RR. Unset for reduced-size feedback. */
-  reporter: number | undefined;
+  readonly reporter: number | undefined;
   readonly blocks: ReportBlock[];
   /** From ECN feedback and XR ECN summaries. Empty unless there is an SR or RR with them. */
   readonly ceCounters: { readonly ssrc: number; readonly ce: number }[];
@@ -18,24 +18,25 @@ export interface RtcpDigest {
 
 export function digestRtcp(packets: readonly RtcpPacket[]): RtcpDigest {
   const digest: RtcpDigest = {
-    reporter: undefined,
+    reporter: packets.find(isReport)?.ssrc,
     blocks: [],
     ceCounters: [],
     hasFeedback: false,
     feedbackSsrcs: [],
   };
   for (const packet of packets) {
-    if (packet.type === 'sr' || packet.type === 'rr') {
-      digest.reporter ??= packet.ssrc;
-      digest.blocks.push(...packet.reports);
-    }
-    digest.ceCounters.push(...ceCountersIn(packet));
+    if (isReport(packet)) for (const block of packet.reports) digest.blocks.push(block);
+    if (digest.reporter !== undefined) digest.ceCounters.push(...ceCountersIn(packet));
     const subjects = feedbackSubjects(packet);
-    digest.hasFeedback ||= subjects !== undefined;
-    digest.feedbackSsrcs.push(...(subjects ?? []));
+    if (!subjects) continue;
+    digest.hasFeedback = true;
+    for (const ssrc of subjects) digest.feedbackSsrcs.push(ssrc);
   }
-  if (digest.reporter === undefined) digest.ceCounters.length = 0;
   return digest;
+}
+
+function isReport(packet: RtcpPacket): packet is Extract<RtcpPacket, { type: 'sr' | 'rr' }> {
+  return packet.type === 'sr' || packet.type === 'rr';
 }
 
 function ceCountersIn(packet: RtcpPacket): RtcpDigest['ceCounters'] {

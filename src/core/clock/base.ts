@@ -31,6 +31,7 @@ export abstract class BaseClock implements Clock {
   abstract at(timeMs: number, callback: () => void): Timer;
   abstract hold(): () => void;
   abstract skipTo(timeMs: number): void;
+  abstract tryAdvanceTo(timeMs: number): boolean;
 
   after(delayMs: number, callback: () => void): Timer {
     return this.at(this.now() + delayMs, callback);

@@ -25,4 +25,9 @@ export interface Clock extends SchedulerLike {
    * once, late. A real clock ignores it.
    */
   skipTo(timeMs: number): void;
+  /**
+   * For a timer's callback that would only set another: moves a virtual clock on to `timeMs` if that
+   * timer would be the next thing to run, and says whether it did. A real clock never does.
+   */
+  tryAdvanceTo(timeMs: number): boolean;
 }

@@ -22,6 +22,10 @@ export class RealClock extends RootClock {
 
   skipTo(): void {}
 
+  tryAdvanceTo(): boolean {
+    return false;
+  }
+
   track(): void {}
 
   protected onFirstChanged(): void {

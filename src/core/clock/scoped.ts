@@ -49,6 +49,10 @@ export class ScopedClock extends BaseClock {
     this.root.skipTo(timeMs);
   }
 
+  tryAdvanceTo(timeMs: number): boolean {
+    return !this.closed && !this.owner.hasWorkWaiting && this.root.tryAdvanceTo(timeMs);
+  }
+
   close(): void {
     this.closed = true;
     this.root.cancelOwned(this.owner);

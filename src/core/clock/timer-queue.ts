@@ -2,6 +2,8 @@ import type { Timer } from './clock.js';
 
 /** Runs its timers' callbacks, so that it can catch what they throw. */
 export interface TimerOwner {
+  /** Something is to run as soon as the callback returns. */
+  readonly hasWorkWaiting?: boolean;
   enter(callback: () => void): void;
 }
 

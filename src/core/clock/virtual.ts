@@ -6,6 +6,13 @@ const WALL_ORIGIN_MS = Date.UTC(2026, 0, 1);
 /** Signals and sockets get a turn of the event loop this often. A count keeps runs repeatable. */
 const TIMERS_PER_TURN = 2000;
 
+/** One stretch of timers, with no promise run between them. */
+interface Turn {
+  readonly endMs: number;
+  readonly done: () => boolean;
+  fired: number;
+}
+
 /** Time that jumps from one timer to the next. */
 export class VirtualClock extends RootClock {
   readonly isVirtual = true;
@@ -14,6 +21,7 @@ export class VirtualClock extends RootClock {
   private holds = 0;
   private tracked = 0;
   private resume: (() => void) | undefined;
+  private turn: Turn | undefined;
 
   now(): number {
     return this.nowMs;
@@ -30,6 +38,15 @@ export class VirtualClock extends RootClock {
 
   skipTo(timeMs: number): void {
     this.nowMs = Math.max(this.nowMs, timeMs);
+  }
+
+  tryAdvanceTo(timeMs: number): boolean {
+    const { turn } = this;
+    const isNext = timeMs < (this.timers.first?.timeMs ?? Infinity);
+    if (!turn || !isNext || timeMs > turn.endMs || this.mustYield(turn)) return false;
+    turn.fired++;
+    this.skipTo(timeMs);
+    return true;
   }
 
   track(work: Promise<unknown>): void {
@@ -56,18 +73,27 @@ export class VirtualClock extends RootClock {
     do {
       while (this.holds > 0) await new Promise<void>((resolve) => (this.resume = resolve));
       await nextTurn();
-    } while (!done() && this.runTurn(endMs, done));
+    } while (!done() && this.runTurn({ endMs, done, fired: 0 }));
   }
 
   /** Says whether there may be more to do once promises have had their turn. */
-  private runTurn(endMs: number, done: () => boolean): boolean {
-    for (let fired = 0; fired < TIMERS_PER_TURN; fired++) {
-      if (this.holds > 0 || done() || (fired > 0 && this.tracked > 0)) return true;
-      const next = this.timers.first;
-      if (!next || next.timeMs > endMs) return fired > 0;
-      this.skipTo(next.timeMs);
-      next.fire();
+  private runTurn(turn: Turn): boolean {
+    this.turn = turn;
+    try {
+      while (!this.mustYield(turn)) {
+        const next = this.timers.first;
+        if (!next || next.timeMs > turn.endMs) return turn.fired > 0;
+        turn.fired++;
+        this.skipTo(next.timeMs);
+        next.fire();
+      }
+      return true;
+    } finally {
+      this.turn = undefined;
     }
-    return true;
+  }
+
+  private mustYield({ fired, done }: Turn): boolean {
+    return fired >= TIMERS_PER_TURN || this.holds > 0 || (fired > 0 && this.tracked > 0) || done();
   }
 }

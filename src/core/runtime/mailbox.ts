@@ -36,6 +36,10 @@ export class Mailbox {
     private readonly onEndlessLoop: () => void,
   ) {}
 
+  get hasWorkWaiting(): boolean {
+    return this.queue.length > 0 || waitingForStack.length > 0;
+  }
+
   post(receiver: Receiver, item: unknown): void {
     if (depth >= MAX_DEPTH && !this.busy) {
       this.busy = true;

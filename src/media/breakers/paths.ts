@@ -4,7 +4,7 @@ import { PathBreaker } from '../../algorithms/breakers/path-breaker.js';
 import type { BreakerListener } from '../../algorithms/breakers/responder.js';
 import { digestRtcp } from '../../algorithms/breakers/rtcp-digest.js';
 import type { BreakerSettings } from '../../algorithms/breakers/settings.js';
-import { makeAddress } from '../../wire/address.js';
+import { type Address, isSameAddress, makeAddress } from '../../wire/address.js';
 import { compactNtp } from '../../wire/ntp.js';
 import type { RtcpDatagram } from '../packets.js';
 import { PerStream } from '../per-stream.js';
@@ -19,6 +19,9 @@ export interface Path {
   readonly breaker: PathBreaker<RtpStream>;
   /** The address pairs that its RTCP comes by: with RTP, on the next ports up, and as last seen. */
   readonly routes: string[];
+  /** The addresses of the last RTCP that named it. */
+  heardFrom: Address | undefined;
+  heardAt: Address | undefined;
 }
 
 export interface Guarded {
@@ -75,10 +78,12 @@ export class Paths {
   received(datagram: RtcpDatagram): void {
     const rtcp = digestRtcp(datagram.packets);
     const named = new Set<Path>();
-    for (const ssrc of [...rtcp.blocks.map((block) => block.ssrc), ...rtcp.feedbackSsrcs]) {
+    const name = (ssrc: number): void => {
       const guarded = this.streams.sentTo(datagram.from, ssrc);
       if (guarded) named.add(guarded.path);
-    }
+    };
+    for (const { ssrc } of rtcp.blocks) name(ssrc);
+    for (const ssrc of rtcp.feedbackSsrcs) name(ssrc);
     for (const path of named) this.learnRoute(path, datagram);
     const routed = named.size === 0 && this.byRoute.size > 0 && this.byRoute.get(routeOf(datagram));
     for (const { breaker } of named.size > 0 ? named : routed ? [routed] : this.own) {
@@ -123,7 +128,7 @@ export class Paths {
 
   private open(stream: RtpStream): Path {
     const breaker = new PathBreaker(this.settings, this.listener);
-    const path = { key: stream.path, breaker, routes: usualRoutes(stream) };
+    const path = { key: stream.path, breaker, routes: usualRoutes(stream), heardFrom: undefined, heardAt: undefined };
     this.byKey.set(path.key, path);
     if (path.routes.length === 0) this.own.add(path);
     for (const route of path.routes) this.byRoute.set(route, path);
@@ -149,6 +154,9 @@ export class Paths {
   /** GStreamer, for one, sends RTCP from an ephemeral port. */
   private learnRoute(path: Path, datagram: RtcpDatagram): void {
     if (this.own.has(path)) return;
+    if (isSameAddress(path.heardFrom, datagram.from) && isSameAddress(path.heardAt, datagram.to)) return;
+    path.heardFrom = datagram.from;
+    path.heardAt = datagram.to;
     const route = routeOf(datagram);
     if (this.byRoute.has(route)) return;
     for (const learnt of path.routes.splice(2, 1, route)) this.forgetRoute(path, learnt);

@@ -1,6 +1,6 @@
 // From a captured frame, through its link, IP and tunnel headers, to a UDP payload.
 import type { Address } from '../address.js';
-import { readUint16, view } from '../bytes.js';
+import { readUint16, Viewer } from '../bytes.js';
 import type { Ecn } from '../ecn.js';
 import { AddressCache } from './address-cache.js';
 import { Reassembler } from './fragments.js';
@@ -27,6 +27,7 @@ export type SkipReason = 'unsupported-link-type' | 'not-udp' | 'bad-headers' | '
 
 export class UdpDecoder {
   private readonly addresses = new AddressCache();
+  private readonly viewer = new Viewer();
   private readonly fragments: Reassembler;
 
   /** @param onSkip Told of the frames that give no payload. */
@@ -76,7 +77,7 @@ export class UdpDecoder {
     if (isIp !== undefined) return this.readNetwork(frame, isIp, timeMs, tunnels + 1);
     const { addressOffset, addressBytes } = ip;
     return {
-      data: view(data, frame.start, frame.end),
+      data: this.viewer.view(data, frame.start, frame.end),
       timeMs,
       ecn: ip.ecn,
       from: this.addresses.get(ip.data, addressOffset, addressBytes, readUint16(data, start)),
