@@ -54,8 +54,12 @@ export class Accounts {
   /** Streams that never end stand for the real ones here. */
   private readonly lasting = new PerStream<Account>((stream) => this.open(stream));
   private readonly byId = new Map<string, Account>();
+  /** Null for a stream that found no room. */
+  private readonly live = new PerStream<Account | null>(
+    (stream) => this.byId.get(stream.id) ?? this.admit(stream),
+  );
   private readonly absent = new RecentMap<string, Absent>(MAX_ABSENT);
-  private openingMs = 0;
+  private packetMs = 0;
 
   constructor(private readonly options: { readonly maxStreams: number; readonly series: boolean }) {}
 
@@ -66,9 +70,10 @@ export class Accounts {
   /** Says whether there was room for its stream. */
   addPacket(packet: RtpPacket): boolean {
     const { stream } = packet;
-    const account = this.byId.get(stream.id) ?? this.admit(stream, packet.timeMs);
+    this.packetMs = packet.timeMs;
+    const account = this.live.of(stream);
     account?.media.add(packet, sizeOf(packet), stream.clockRate);
-    return account !== undefined;
+    return account !== null;
   }
 
   addFeedback({ stream, results, rttMs, timeMs }: FeedbackReport): void {
@@ -122,9 +127,8 @@ export class Accounts {
     }
   }
 
-  private admit({ id, ssrc, source, destination }: RtpStream, timeMs: number): Account | undefined {
-    if (this.size >= this.options.maxStreams) return undefined;
-    this.openingMs = timeMs;
+  private admit({ id, ssrc, source, destination }: RtpStream): Account | null {
+    if (this.size >= this.options.maxStreams) return null;
     return this.lasting.of(makeStream({ id, ssrc, source, destination }));
   }
 
@@ -133,8 +137,8 @@ export class Accounts {
     const key = absentKey(ssrc, source, destination);
     const rtcp = this.absent.get(key)?.rtcp ?? new RtcpTally();
     this.absent.delete(key);
-    if (this.options.series && this.size < MAX_SERIES) rtcp.series = new Series(this.openingMs);
-    const account = { media: new MediaTally(this.openingMs, rtcp.series), rtcp };
+    if (this.options.series && this.size < MAX_SERIES) rtcp.series = new Series(this.packetMs);
+    const account = { media: new MediaTally(this.packetMs, rtcp.series), rtcp };
     this.byId.set(id, account);
     return account;
   }

@@ -5,7 +5,7 @@ import type { Frame } from './frame.js';
 /** From the registry of link-layer header types. */
 export const LinkType = { null: 0, ethernet: 1, raw: 101, loop: 108, cooked: 113, cooked2: 276 } as const;
 /** 12 and 14 are what the BSDs call raw IP; 228 and 229 are for one IP version. */
-const RAW_LINK_TYPES = [LinkType.raw, 12, 14, 228, 229];
+const RAW_LINK_TYPES = [12, 14, 228, 229];
 
 const EtherType = { ipv4: 0x0800, ipv6: 0x86dd, mpls: 0x8847, pppoe: 0x8864, bridged: 0x6558 };
 const VLAN_TYPES = [0x8100, 0x88a8, 0x9100];
@@ -60,6 +60,8 @@ export function skipLinkLayer(frame: Frame): boolean | undefined {
   switch (frame.linkType) {
     case LinkType.ethernet:
       return skipEthernet(frame);
+    case LinkType.raw:
+      return true;
     case LinkType.cooked:
       return skipToIp(frame, takeField(frame, 16, 14));
     case LinkType.cooked2:
