@@ -55,7 +55,8 @@ export class FileBytes implements ByteSource {
   }
 
   private open(): AsyncIterable<Uint8Array> {
-    return (this.stream = this.path === '-' ? process.stdin : createReadStream(this.path, { highWaterMark: CHUNK_BYTES }));
+    return (this.stream =
+      this.path === '-' ? process.stdin : createReadStream(this.path, { highWaterMark: CHUNK_BYTES }));
   }
 
   private unreadable(error: unknown): InputError {

@@ -109,7 +109,8 @@ export class MediaFinder {
 
   private find(packet: UdpPacket, ssrc: number): KnownStream | undefined {
     const latest = this.bySsrc.get(ssrcKey(ssrc));
-    if (latest && isSameAddress(latest.from, packet.from) && isSameAddress(latest.to, packet.to)) return latest;
+    if (latest && isSameAddress(latest.from, packet.from) && isSameAddress(latest.to, packet.to))
+      return latest;
     return latest?.sharesSsrc ? this.byKey.get(keyOf(packet, ssrc)) : undefined;
   }
 

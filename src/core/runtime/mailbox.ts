@@ -1,3 +1,4 @@
+import { ownCopy } from './own-copy.js';
 import { catchSubscriberErrors } from './rxjs-errors.js';
 
 /** A loop that goes round this often, or queues this much, without yielding is taken never to yield. */
@@ -6,12 +7,10 @@ const MAX_QUEUED = 1_000_000;
 /** With this many elements on the call stack, the next waits for it to unwind: a long chain would overflow it. */
 const MAX_DEPTH = 100;
 
-/** Something that can be called with an item: an input pad's listeners, or an output pad's links. */
-export interface Receiver {
-  receive(item: unknown): void;
-}
+/** Takes an item: for an input pad's listeners, or for an output pad's links. */
+export type Receive = (item: unknown) => void;
 
-const CALL: Receiver = { receive: (callback) => (callback as () => void)() };
+const call: Receive = (callback) => (callback as () => void)();
 
 /** The mailbox whose element's code is running. */
 let running: Mailbox | undefined;
@@ -21,6 +20,21 @@ let generation = 0;
 let depth = 0;
 const waitingForStack: Mailbox[] = [];
 
+function entrance(mailbox: Mailbox, receive: Receive): Receive {
+  return (item) => {
+    if (!mailbox.claim()) return mailbox.defer(receive, item);
+    const outer = mailbox.begin();
+    try {
+      receive(item);
+    } catch (error) {
+      mailbox.onError(error);
+    } finally {
+      mailbox.end(outer);
+    }
+    mailbox.open();
+  };
+}
+
 /**
  * The way into an element. It queues what comes while the element is on the call stack, so that an
  * element is never re-entered, and it catches what the element throws.
@@ -29,10 +43,10 @@ export class Mailbox {
   /** It starts busy, and holds all that comes until it is opened. */
   busy = true;
   private holds = 0;
-  private queue: { receiver: Receiver; item: unknown; generation: number }[] = [];
+  private queue: { receive: Receive; item: unknown; generation: number }[] = [];
 
   constructor(
-    private readonly onError: (error: unknown) => void,
+    readonly onError: (error: unknown) => void,
     private readonly onEndlessLoop: () => void,
   ) {}
 
@@ -40,27 +54,17 @@ export class Mailbox {
     return this.queue.length > 0 || waitingForStack.length > 0;
   }
 
-  post(receiver: Receiver, item: unknown): void {
-    if (depth >= MAX_DEPTH && !this.busy) {
-      this.busy = true;
-      waitingForStack.push(this);
-    }
-    if (this.busy) {
-      this.queue.push({ receiver, item, generation: generation + 1 });
-      return;
-    }
-    this.busy = true;
-    this.run(receiver, item);
-    this.open();
-  }
+  /** Runs the element's code now or, if the mailbox is busy, once it is free. */
+  readonly enter: (callback: () => void) => void = entrance(this, call);
 
-  enter(callback: () => void): void {
-    this.post(CALL, callback);
+  /** Gives a function that does the same for each item and `receive`. */
+  entranceTo(receive: Receive): Receive {
+    return ownCopy(entrance, this, receive);
   }
 
   /** Runs the element's code now, busy or not. */
   call(callback: () => void): void {
-    this.run(CALL, callback);
+    this.run(call, callback);
   }
 
   open(): void {
@@ -77,20 +81,42 @@ export class Mailbox {
     this.open();
   }
 
-  private run(receiver: Receiver, item: unknown): void {
+  // The steps of `entrance`.
+
+  claim(): boolean {
+    if (this.busy) return false;
+    this.busy = true;
+    if (depth < MAX_DEPTH) return true;
+    waitingForStack.push(this);
+    return false;
+  }
+
+  defer(receive: Receive, item: unknown): void {
+    this.queue.push({ receive, item, generation: generation + 1 });
+  }
+
+  begin(): Mailbox | undefined {
     const outer = running;
     // eslint-disable-next-line @typescript-eslint/no-this-alias -- it records who is running
     running = this;
     depth++;
+    return outer;
+  }
+
+  end(outer: Mailbox | undefined): void {
+    running = outer;
+    if (--depth === 0 && waitingForStack.length > 0) openWaiting();
+  }
+
+  private run(receive: Receive, item: unknown): void {
+    const outer = this.begin();
     try {
-      receiver.receive(item);
+      receive(item);
     } catch (error) {
       this.onError(error);
     } finally {
-      running = outer;
-      depth--;
+      this.end(outer);
     }
-    if (depth === 0 && waitingForStack.length > 0) openWaiting();
   }
 
   private flush(): void {
@@ -106,7 +132,7 @@ export class Mailbox {
       let next = 0;
       for (; next < batch.length && this.holds === 0; next++) {
         generation = batch[next].generation;
-        this.run(batch[next].receiver, batch[next].item);
+        this.run(batch[next].receive, batch[next].item);
       }
       if (next < batch.length) this.queue = batch.slice(next).concat(this.queue);
     }

@@ -99,13 +99,10 @@ export class Node {
   connect(): void {
     const { context } = this;
     for (const [pad, observable] of this.observables) {
-      const observer = {
-        next: (item: unknown): void => pad.emit(item),
-        error: context.fail,
-        complete: (): void => this.complete(pad),
-      };
+      const emit = pad.emitter();
+      const observer = { next: emit, error: context.fail, complete: (): void => this.complete(pad) };
       this.mailbox.call(() => context.subscriptions.add(observable.subscribe(observer)));
-      shortCircuit(observable, pad);
+      shortCircuit(observable, emit);
     }
   }
 

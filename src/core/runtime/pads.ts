@@ -1,6 +1,7 @@
 import { Observable, Subject } from 'rxjs';
 import type { Format } from '../pad.js';
-import { type Mailbox, outsideElements, type Receiver } from './mailbox.js';
+import { type Mailbox, outsideElements, type Receive } from './mailbox.js';
+import { ownCopy } from './own-copy.js';
 
 interface Listener {
   next(item: unknown): void;
@@ -14,13 +15,52 @@ export class InputObservable extends Observable<unknown> {
   }
 }
 
-export class InputPad implements Receiver {
+// Every item passes through these, so each pad has its own copy of them.
+
+function toListeners(pad: InputPad): Receive {
+  return (item) => {
+    const { listeners } = pad;
+    for (let index = 0; index < listeners.length; index++) listeners[index].next(item);
+  };
+}
+
+function toBoth(first: Receive, second: Receive): Receive {
+  return (item) => {
+    first(item);
+    second(item);
+  };
+}
+
+function counting(pad: OutputPad, sizeOf: Format<unknown>['sizeOf'], onward: Receive | undefined): Receive {
+  return (item) => {
+    if (pad.completed) return;
+    pad.items++;
+    if (sizeOf) pad.bytes += sizeOf(item);
+    if (pad.taps) pad.showTaps(item);
+    if (onward) onward(item);
+  };
+}
+
+/** An emission from a socket's or a promise's callback puts the element on the call stack too. */
+function emitting(mailbox: Mailbox, fromInside: Receive, fromOutside: Receive): Receive {
+  return (item) => (mailbox.busy ? fromInside(item) : fromOutside(item));
+}
+
+/** It halves the list, so that a wide fan-out is not a deep one. */
+function toAll(receivers: readonly Receive[]): Receive {
+  if (receivers.length === 1) return receivers[0];
+  const half = receivers.length >> 1;
+  return ownCopy(toBoth, toAll(receivers.slice(0, half)), toAll(receivers.slice(half)));
+}
+
+export class InputPad {
   readonly observable = new InputObservable(this);
   readonly sources: OutputPad[] = [];
   /** The links that draining waits for, and that have not ended yet. */
   readonly awaited = new Set<OutputPad>();
   /** Replaced, never changed, so that a listener may leave while an item is going round. */
-  private listeners: readonly Listener[] = [];
+  listeners: readonly Listener[] = [];
+  private entrance: Receive | undefined;
   private completed = false;
 
   constructor(
@@ -34,9 +74,8 @@ export class InputPad implements Receiver {
     return () => void (this.listeners = this.listeners.filter((each) => each !== listener));
   }
 
-  receive(item: unknown): void {
-    const { listeners } = this;
-    for (let index = 0; index < listeners.length; index++) listeners[index].next(item);
+  get receiver(): Receive {
+    return (this.entrance ??= this.mailbox.entranceTo(ownCopy(toListeners, this)));
   }
 
   sourceEnded(source: OutputPad): void {
@@ -59,12 +98,12 @@ export class InputPad implements Receiver {
   }
 }
 
-export class OutputPad implements Receiver {
+export class OutputPad {
   readonly targets: InputPad[] = [];
   items = 0;
   bytes = 0;
   completed = false;
-  private taps: Subject<unknown> | undefined;
+  taps: Subject<unknown> | undefined;
 
   constructor(
     private readonly mailbox: Mailbox,
@@ -77,19 +116,12 @@ export class OutputPad implements Receiver {
     if (!feedback) target.awaited.add(this);
   }
 
-  emit(item: unknown): void {
-    // An emission from a socket's or a promise's callback puts the element on the call stack too.
-    if (this.mailbox.busy) this.receive(item);
-    else this.mailbox.post(this, item);
-  }
-
-  receive(item: unknown): void {
-    if (this.completed) return;
-    this.items++;
-    if (this.format.sizeOf) this.bytes += this.format.sizeOf(item);
-    if (this.taps?.observed) this.showTaps(item);
-    const { targets } = this;
-    for (let index = 0; index < targets.length; index++) targets[index].mailbox.post(targets[index], item);
+  /** Gives the function that emits an item. Call it once all links are made. */
+  emitter(): Receive {
+    const { mailbox, targets } = this;
+    const onward = targets.length > 0 ? toAll(targets.map((target) => target.receiver)) : undefined;
+    const pass = ownCopy(counting, this, this.format.sizeOf, onward);
+    return ownCopy(emitting, mailbox, pass, mailbox.entranceTo(pass));
   }
 
   complete(): void {
@@ -105,7 +137,7 @@ export class OutputPad implements Receiver {
     return this.taps.asObservable();
   }
 
-  private showTaps(item: unknown): void {
-    outsideElements(() => this.taps?.next(item));
+  showTaps(item: unknown): void {
+    if (this.taps?.observed) outsideElements(() => this.taps?.next(item));
   }
 }

@@ -128,7 +128,13 @@ export class Paths {
 
   private open(stream: RtpStream): Path {
     const breaker = new PathBreaker(this.settings, this.listener);
-    const path = { key: stream.path, breaker, routes: usualRoutes(stream), heardFrom: undefined, heardAt: undefined };
+    const path = {
+      key: stream.path,
+      breaker,
+      routes: usualRoutes(stream),
+      heardFrom: undefined,
+      heardAt: undefined,
+    };
     this.byKey.set(path.key, path);
     if (path.routes.length === 0) this.own.add(path);
     for (const route of path.routes) this.byRoute.set(route, path);
