@@ -3,8 +3,8 @@
 // Usage: rtpload RELAY_PORT SINK_PORT FAR_PORT STREAMS PID
 //
 // It sends to RELAY_PORT, and counts what the relay passes to SINK_PORT. Unless FAR_PORT is 0, all
-// of that goes on to a receiver there, whose feedback goes back to the relay. So the relay has a live
-// far end, yet is timed over one hop and never pays for waking the next process.
+// of that goes on to a receiver there, whose feedback goes back to the relay as it comes. So the relay
+// has a live far end, yet is timed over one hop and never pays for waking the next process.
 //
 // Each line of input, "PPS BURST SECONDS MIN_BYTES MAX_BYTES SEGMENT", is one run, answered by a line
 // of JSON. The streams go on from run to run. Delay is from just before a burst is sent to the kernel's
@@ -28,7 +28,7 @@ static const int64_t SECOND = 1000000000;
 struct load { double pps, seconds; int burst, min_bytes, max_bytes, segment; };
 struct sample { int64_t arrival_ns, delay_ns; };
 
-static int source_fd, sink_fd, streams, history;
+static int source_fd, sink_fd, far_fd, streams, history;
 static struct sockaddr_in relay_in, relay_out, far_end;
 static int64_t packets_made, *sent_ns;
 static uint32_t sink_drops;
@@ -111,20 +111,31 @@ static int read_sink(void) {
   int count = recvmmsg(sink_fd, messages, BATCH, MSG_DONTWAIT, NULL), forwarded = 0;
   for (int i = 0; i < count; i++) {
     slots[i].iov_len = messages[i].msg_len;
-    if (peers[i].sin_port == far_end.sin_port) {
-      run.feedback++;
-      send_all(sink_fd, &relay_out, &slots[i], 1, false);
-    } else if (messages[i].msg_len >= HEADER_BYTES) {
-      relay_out = peers[i];
-      record(data[i], &messages[i].msg_hdr);
-      onward[forwarded++] = slots[i];
-    }
+    if (messages[i].msg_len < HEADER_BYTES) continue;
+    relay_out = peers[i];
+    record(data[i], &messages[i].msg_hdr);
+    onward[forwarded++] = slots[i];
   }
-  if (far_end.sin_port) send_all(sink_fd, &far_end, onward, forwarded, true);
+  if (far_end.sin_port) send_all(far_fd, &far_end, onward, forwarded, true);
   return count;
 }
 
+static void return_feedback(void) {
+  uint8_t data[SLOT_BYTES];
+  for (ssize_t bytes; (bytes = recv(far_fd, data, sizeof data, MSG_DONTWAIT)) >= 0; run.feedback++)
+    send_all(sink_fd, &relay_out, &(struct iovec){data, bytes}, 1, false);
+}
+
+// Feedback must not wait for our next burst, or the relay would always get the two at once.
+static void sleep_until(int64_t due_ns) {
+  for (int64_t left_ns; (left_ns = due_ns - now_ns(CLOCK_MONOTONIC)) > 0;) {
+    struct timespec left = {left_ns / SECOND, left_ns % SECOND};
+    if (ppoll(&(struct pollfd){far_fd, POLLIN, 0}, 1, &left, NULL) > 0) return_feedback();
+  }
+}
+
 static void drain(void) {
+  return_feedback();
   while (read_sink() == BATCH) {}
   while (recv(source_fd, NULL, 0, MSG_DONTWAIT) >= 0) run.feedback++;
 }
@@ -151,9 +162,7 @@ static void send_burst(const struct load *load) {
 static double offer(const struct load *load, int64_t bursts) {
   int64_t start = now_ns(CLOCK_MONOTONIC);
   for (int64_t i = 0; i < bursts; i++) {
-    int64_t due = start + (int64_t)(i * load->burst / load->pps * SECOND);
-    struct timespec time = {due / SECOND, due % SECOND};
-    if (due > now_ns(CLOCK_MONOTONIC)) clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &time, NULL);
+    sleep_until(start + (int64_t)(i * load->burst / load->pps * SECOND));
     // Just before a burst the relay is idle, so our reading does not add to its delay.
     if (packets_made % 20 < load->burst) drain();
     send_burst(load);
@@ -211,8 +220,8 @@ static void measure(const struct load *load, clockid_t cpu_clock) {
 
 // RTCP keeps flowing between runs, as it would while an encoder pauses.
 static bool next_load(struct load *load) {
-  struct pollfd watched[] = {{STDIN_FILENO, POLLIN, 0}, {sink_fd, POLLIN, 0}, {source_fd, POLLIN, 0}};
-  while (poll(watched, 3, -1) > 0 && !watched[0].revents) drain();
+  struct pollfd watched[] = {{STDIN_FILENO, POLLIN, 0}, {sink_fd, POLLIN, 0}, {source_fd, POLLIN, 0}, {far_fd, POLLIN, 0}};
+  while (poll(watched, 4, -1) > 0 && !watched[0].revents) drain();
   return scanf("%lf %d %lf %d %d %d", &load->pps, &load->burst, &load->seconds, &load->min_bytes,
                &load->max_bytes, &load->segment) == 6;
 }
@@ -232,6 +241,7 @@ int main(int argc, char **argv) {
   far_end = loopback(atoi(argv[3]));
   sink_fd = open_socket(atoi(argv[2]));
   source_fd = open_socket(0);
+  far_fd = open_socket(0);
   history = streams > 16 ? 256 : 65536;
   check((sent_ns = calloc((size_t)history * streams, sizeof *sent_ns)), "calloc");
   prctl(PR_SET_TIMERSLACK, 1);

@@ -4,7 +4,8 @@ import { bothEnds, chosen, plainC, type Relay, rtpbinReceiving, rtpbinSending, w
 import { BURSTY, type Load, type Rig, type Run, startRig } from './rig.js';
 import type { Settings } from './settings.js';
 
-const WARM_UP_SECONDS = 4;
+/** On a slow machine, V8 is still compiling the feedback path after five. */
+const WARM_UP_SECONDS = 8;
 
 interface Entry {
   readonly relay: Relay;
@@ -38,7 +39,7 @@ async function measure(
   const rigs: Rig[] = [];
   for (const relay of relays) rigs.push(await startRig(relay));
   await inRounds(rigs, 1, (rig) => rig.run(load, relayIsOurs(rig) ? WARM_UP_SECONDS : 0.3));
-  const runs = await inRounds(rigs, settings.rounds ?? 5, (rig) => rig.run(load, settings.seconds ?? 1));
+  const runs = await inRounds(rigs, settings.rounds ?? 9, (rig) => rig.run(load, settings.seconds ?? 1));
   return new Map([...runs].map(([rig, each]) => [rig.relay, figuresOf(each)]));
 }
 
