@@ -39,7 +39,7 @@ async function read(file: string, flags: AnalyzeFlags): Promise<Report> {
   };
   const pipeline = await createPipeline('analyze', { set }).catch(blameFlag);
   const builder = new ReportBuilder(pipeline, file === '-' ? 'standard input' : file);
-  pipeline.events.subscribe(({ type }) => type === 'pipeline.ready' && tuneCollector());
+  pipeline.events.subscribe(({ type }) => type === 'pipeline.ready' && tuneCollector(false));
   const stop = (): void => void pipeline.stop();
   process.once('SIGINT', stop);
   const hideProgress = showProgress(pipeline);

@@ -2,23 +2,35 @@
 import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
 
 const LARGE_HEAP_BYTES = 40e6;
+const LIVE_YOUNG_BYTES = 3e6;
 const CHECK_MS = 500;
 
-/**
- * V8 would let the heap grow to four times what is live, which a flood of short-lived streams would fill.
- * But a heap with less room than its young generation is collected without a break, so a small one gets more.
- */
-function growingPercent(): number {
-  const old = getHeapSpaceStatistics().find((space) => space.space_name === 'old_space');
-  return (old?.space_used_size ?? 0) > LARGE_HEAP_BYTES ? 50 : 200;
+function flagsFor(isLive: boolean): string {
+  const spaces = getHeapSpaceStatistics();
+  const [old, young] = ['old_space', 'new_space'].map((name) =>
+    spaces.find((each) => each.space_name === name),
+  );
+  if (!old || !young) return '';
+  const isLarge = old.space_used_size > LARGE_HEAP_BYTES;
+  // V8 would let the heap grow to four times what is live, which a flood of short-lived streams would fill.
+  // But a heap with less room than its young generation is collected without a break, so a small one gets more.
+  const growingPercent = isLarge ? 50 : 200;
+  // Queued packets survive a collection, whose pause then grows with the young generation.
+  const isYoungEnough =
+    isLive && !isLarge && young.space_used_size + young.space_available_size > LIVE_YOUNG_BYTES;
+  return `--heap-growing-percent=${growingPercent} --semi-space-growth-factor=${isYoungEnough ? 1 : 2}`;
 }
 
-/** Call once start-up is over: after a change of flags, Node compiles its own modules afresh. */
-export function tuneCollector(): void {
+/**
+ * Call once start-up is over: after a change of flags, Node compiles its own modules afresh.
+ *
+ * @param isLive Short pauses matter more than throughput.
+ */
+export function tuneCollector(isLive: boolean): void {
   // Packets die young, so a collection has little to do, and waking helper threads costs more than they save.
   setFlagsFromString('--no-parallel-scavenge');
   setFlagsFromString('--no-concurrent-array-buffer-sweeping');
-  const limitGrowth = (): void => setFlagsFromString(`--heap-growing-percent=${growingPercent()}`);
-  limitGrowth();
-  setInterval(limitGrowth, CHECK_MS).unref();
+  const follow = (): void => setFlagsFromString(flagsFor(isLive));
+  follow();
+  setInterval(follow, CHECK_MS).unref();
 }

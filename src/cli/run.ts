@@ -97,7 +97,7 @@ export async function run(source: PipelineSource, flags: RunFlags): Promise<numb
   let status: number = EXIT.done;
   pipeline.events.subscribe((event) => {
     reporter.event(event);
-    if (event.type === 'pipeline.ready') tuneCollector();
+    if (event.type === 'pipeline.ready') tuneCollector(!pipeline.clock.isVirtual);
     if (!exitOn.includes(event.type)) return;
     status = EXIT.exitOn;
     void pipeline.stop();

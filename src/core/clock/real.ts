@@ -2,6 +2,8 @@ import { RootClock } from './base.js';
 
 /** Node's timers overflow past this. */
 const LONGEST_WAIT_MS = 2 ** 31 - 1;
+/** The global is a getter, which costs as much as reading the time. */
+const { performance } = globalThis;
 
 /** Real time, with one Node timer for the earliest deadline. */
 export class RealClock extends RootClock {

@@ -19,7 +19,7 @@
 #endif
 
 enum {
-  INTERFACE_VERSION = 2,
+  INTERFACE_VERSION = 3,
   BATCH = 64,
   // Room for any datagram. The excess keeps the slots from sharing the same cache sets.
   SLOT_BYTES = 65536 + 1344,
@@ -91,6 +91,7 @@ napi_value inspect_socket(napi_env env, napi_callback_info info);
 // watcher.c
 napi_value open_watcher(napi_env env, napi_callback_info info);
 napi_value watch(napi_env env, napi_callback_info info);
+napi_value rest(napi_env env, napi_callback_info info);
 napi_value close_watcher(napi_env env, napi_callback_info info);
 
 // receive.c

@@ -34,6 +34,7 @@ static const struct {
     {"decodeHost", decode_host},
     {"open", open_watcher},
     {"watch", watch},
+    {"rest", rest},
     {"close", close_watcher},
     {"inspect", inspect_socket},
     {"receive", receive_batch},

@@ -4,18 +4,18 @@
 
 struct watcher {
   uv_poll_t poll;
+  uv_timer_t timer;
   int fd;
   napi_env env;
   napi_ref callback;
   napi_async_cleanup_hook_handle cleanup;
 };
 
-static void on_ready(uv_poll_t *poll, int status, int events) {
-  struct watcher *watcher = poll->data;
+static void call_back(struct watcher *watcher, int events) {
   napi_env env = watcher->env;
   napi_handle_scope scope;
   if (napi_open_handle_scope(env, &scope) != napi_ok) return;
-  napi_value callback = NULL, error, argument = from_int(env, status < 0 ? status : events);
+  napi_value callback = NULL, error, argument = from_int(env, events);
   napi_get_reference_value(env, watcher->callback, &callback);
   if (napi_make_callback(env, NULL, callback, callback, 1, &argument, NULL) == napi_pending_exception &&
       napi_get_and_clear_last_exception(env, &error) == napi_ok) {
@@ -24,10 +24,19 @@ static void on_ready(uv_poll_t *poll, int status, int events) {
   napi_close_handle_scope(env, scope);
 }
 
-static void on_closed(uv_handle_t *poll) {
-  struct watcher *watcher = poll->data;
+static void on_ready(uv_poll_t *poll, int status, int events) { call_back(poll->data, status < 0 ? status : events); }
+
+static void on_rested(uv_timer_t *timer) { call_back(timer->data, UV_READABLE); }
+
+static void on_closed(uv_handle_t *timer) {
+  struct watcher *watcher = timer->data;
   napi_remove_async_cleanup_hook(watcher->cleanup);
   free(watcher);
+}
+
+static void on_poll_closed(uv_handle_t *poll) {
+  struct watcher *watcher = poll->data;
+  uv_close((uv_handle_t *)&watcher->timer, on_closed);
 }
 
 // Also runs when a worker thread ends with the socket open; the thread then waits for on_closed.
@@ -35,7 +44,8 @@ static void release(napi_async_cleanup_hook_handle hook, void *data) {
   (void)hook;
   struct watcher *watcher = data;
   if (uv_is_closing((uv_handle_t *)&watcher->poll)) return;
-  uv_close((uv_handle_t *)&watcher->poll, on_closed);
+  uv_timer_stop(&watcher->timer);
+  uv_close((uv_handle_t *)&watcher->poll, on_poll_closed);
   close(watcher->fd);
   napi_delete_reference(watcher->env, watcher->callback);
 }
@@ -51,7 +61,8 @@ static int start_watcher(napi_env env, int fd, napi_value callback) {
     free(watcher);
     return status;
   }
-  watcher->poll.data = watcher;
+  uv_timer_init(loop, &watcher->timer);
+  watcher->poll.data = watcher->timer.data = watcher;
   watcher->fd = fd;
   watcher->env = env;
   napi_create_reference(env, callback, 1, &watcher->callback);
@@ -77,6 +88,15 @@ napi_value watch(napi_env env, napi_callback_info info) {
   if (napi_unwrap(env, call.args[0], &data) != napi_ok) return NULL;
   struct watcher *watcher = data;
   uv_poll_start(&watcher->poll, to_int(env, call.args[1]) & (UV_READABLE | UV_WRITABLE), on_ready);
+  return NULL;
+}
+
+napi_value rest(napi_env env, napi_callback_info info) {
+  struct call call = read_call(env, info);
+  void *data;
+  if (napi_unwrap(env, call.args[0], &data) != napi_ok) return NULL;
+  struct watcher *watcher = data;
+  uv_timer_start(&watcher->timer, on_rested, (uint32_t)to_int(env, call.args[1]), 0);
   return NULL;
 }
 

@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { packageRoot } from '../../package-root.js';
 
-const INTERFACE_VERSION = 2;
+const INTERFACE_VERSION = 3;
 export const BATCH = 64;
 export const READABLE = 1;
 export const WRITABLE = 2;
@@ -39,6 +39,8 @@ export interface Addon {
   /** Gives the descriptor, and leaves in `endpoint` the port that was bound. */
   open(endpoint: Int32Array, bufferBytes: number, watcher: Watcher): number;
   watch(watcher: Watcher, events: number): void;
+  /** Gives the watcher READABLE once, after whole milliseconds. */
+  rest(watcher: Watcher, ms: number): void;
   close(watcher: Watcher): void;
   inspect(fd: number): { receiveBufferBytes: number; drops: number; canSegment: boolean };
   /** Gives the number of arrivals. */

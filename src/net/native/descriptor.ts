@@ -42,6 +42,11 @@ export class Descriptor {
     if (events !== this.events) this.native.addon.watch(this.watcher, (this.events = events));
   }
 
+  /** Has `onReady` told to read after `ms`. One of Node's timers would cost as much as the read. */
+  rest(ms: number): void {
+    this.native.addon.rest(this.watcher, Math.max(1, ms));
+  }
+
   /** Reports the ICMP errors that earlier datagrams met, and says whether there were any. */
   reportErrors(): boolean {
     const { addon, codec } = this.native;

@@ -1,7 +1,7 @@
 import type { Address } from '../../wire/address.js';
 import { MAX_SEND_BYTES, type Outgoing } from '../socket.js';
 import type { AddressCodec } from './address-codec.js';
-import { type Addon, BATCH, DEPARTURE } from './binding.js';
+import { type Addon, BATCH, DEPARTURE, ENDPOINT_WORDS } from './binding.js';
 
 /** The kernel splits a run at one size, so only its last datagram may be shorter. */
 function continuesRun(first: Outgoing, previous: Outgoing, next: Outgoing): boolean {
@@ -63,13 +63,18 @@ export class Outbox {
   }
 
   private describe(start: number, first: Outgoing, runBytes: number, bound: Address): void {
-    const { words, codec } = this;
+    const { words } = this;
     const firstBytes = first.datagram.data.length;
     words[start + DEPARTURE.bytes] = runBytes;
     words[start + DEPARTURE.segmentBytes] = runBytes > firstBytes ? firstBytes : 0;
     words[start + DEPARTURE.trafficClass] = (first.dscp << 2) | first.ecn;
-    words.set(codec.encode(first.to), start + DEPARTURE.to);
+    this.setEndpoint(start + DEPARTURE.to, first.to);
     if (first.from.text === bound.text) words[start + DEPARTURE.from] = 0;
-    else words.set(codec.encode(first.from), start + DEPARTURE.from);
+    else this.setEndpoint(start + DEPARTURE.from, first.from);
+  }
+
+  private setEndpoint(start: number, address: Address): void {
+    const endpoint = this.codec.encode(address);
+    for (let i = 0; i < ENDPOINT_WORDS; i++) this.words[start + i] = endpoint[i];
   }
 }

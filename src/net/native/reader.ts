@@ -21,7 +21,6 @@ export class Reader {
   private readonly times: ArrivalTimes;
   private readonly originMs: number;
   private isReading = false;
-  private rest: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly native: Native,
@@ -40,6 +39,8 @@ export class Reader {
   }
 
   read(): void {
+    // A rest may end after the reading has.
+    if (!this.isReading) return;
     const batch = this.takeBatch();
     const { latencyBudgetMs = 0, listener } = this.options;
     if (latencyBudgetMs > 0) this.pace(batch.length, latencyBudgetMs);
@@ -68,7 +69,6 @@ export class Reader {
   stop(): void {
     this.isReading = false;
     this.descriptor.watch(READABLE, false);
-    clearTimeout(this.rest);
     this.drops.stop();
   }
 
@@ -95,14 +95,6 @@ export class Reader {
   private pace(count: number, budgetMs: number): void {
     const shouldRest = count > 0 && count < BATCH;
     this.descriptor.watch(READABLE, !shouldRest);
-    if (shouldRest) this.rest = this.rest?.refresh() ?? setTimeout(this.wake, budgetMs);
+    if (shouldRest) this.descriptor.rest(budgetMs);
   }
-
-  private readonly wake = (): void => {
-    try {
-      this.read();
-    } catch (error) {
-      this.options.listener.failed(error);
-    }
-  };
 }
