@@ -4,6 +4,7 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build, type BuildOptions } from 'esbuild';
 import { buildAddon } from '../src/net/build-addon.js';
 import { buildPages } from './build-page.js';
+import { lazyLocales } from './lazy-locales.js';
 import { licencesOf } from './licences.js';
 
 /**
@@ -54,6 +55,7 @@ async function buildCli(): Promise<string[]> {
     // RxJS gives Node its ES5 build, which is slower for every packet.
     alias: { rxjs: './node_modules/rxjs/dist/esm' },
     mainFields: ['module', 'main'],
+    plugins: [lazyLocales],
     minifyWhitespace: true,
     metafile: true,
   });
@@ -66,4 +68,6 @@ const [bundled] = await Promise.all([buildCli(), buildLibrary(), buildPages()]);
 writeFileSync('dist/LICENSES.txt', licencesOf(bundled));
 const addon = buildAddon();
 if (!addon.ok) console.error(`${addon.message}\nrtpipe will use node:dgram instead.`);
-execFileSync(process.execPath, ['--import', 'tsx', 'scripts/warm-cache.ts']);
+execFileSync(process.execPath, ['--import', 'tsx', 'scripts/warm-cache.ts'], {
+  stdio: ['ignore', 'ignore', 'inherit'],
+});

@@ -1,8 +1,13 @@
-// Runs the built command line once, and saves the bytecode of all that it compiled on the way.
+// Runs the built command line on emulated sockets, and saves the bytecode of all that it compiled on the way.
 import { writeFileSync } from 'node:fs';
+import v8 from 'node:v8';
 import { loadBundle } from '../src/cli/bundle.js';
 
+// A cache is good only for the flags that it was made under.
+v8.setFlagsFromString = (): void => undefined;
+
 const { main, script, cachePath } = loadBundle(new URL('../dist/cli/bundle.cjs', import.meta.url));
-// Not `run`: it changes V8's flags, and a cache is good only for the flags it was made under.
-await main(['validate', 'sender', 'receiver', '--set', 'listen=127.0.0.1:0', '--set', 'to=127.0.0.1:9']);
+const settings = ['--set', 'listen=127.0.0.1:0', '--set', 'to=127.0.0.1:9'];
+for (const name of ['sender', 'receiver'])
+  await main(['run', name, '--virtual-time', '--duration', '1ms', ...settings]);
 writeFileSync(cachePath, script.createCachedData());

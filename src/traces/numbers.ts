@@ -1,7 +1,7 @@
 // Numbers as programs and spreadsheets write them.
 
 const PLAIN = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
-const GROUPED = /^[+-]?[1-9]\d{0,2}([,. '’])\d{3}(\1\d{3})*(?=$|[.,]\d*$)/;
+const GROUPED = /^[+-]?[1-9]\d{0,2}([,. '\u2019])\d{3}(\1\d{3})*(?=$|[.,]\d*$)/;
 /** 1,234 and 1.234 may each be a thousand or so, or a little over one. */
 const AMBIGUOUS = /^[+-]?[1-9]\d{0,2}([.,])\d{3}$/;
 

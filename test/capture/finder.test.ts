@@ -57,6 +57,14 @@ describe('rtp-finder', () => {
     expect(counts(await analyze(call(1)))).toEqual([]);
   });
 
+  it('tells apart the two directions of a call that use one SSRC', async () => {
+    const back = range(20).map((n) => frame(20 * n + 5, audio(1000 + 2 * n), BACK));
+    expect(counts(await analyze(byTime(call(30), back)))).toEqual([
+      [30, 0],
+      [20, 19],
+    ]);
+  });
+
   it('finds a single packet that a report names, before or after it', async () => {
     expect(counts(await analyze([frame(0, RR, BACK), frame(1, audio(0))]))).toEqual([[1, 0]]);
     const { streams } = await analyze([frame(0, audio(0)), frame(1, RR, BACK)]);

@@ -44,6 +44,38 @@ describe('the virtual clock', () => {
     expect(log).toEqual([10, 11]);
   });
 
+  it('lets a callback move time on only as far as its own timer would have been next', async () => {
+    const clock = new VirtualClock();
+    const log = [];
+    const attempt = (timeMs) => log.push([clock.tryAdvanceTo(timeMs), clock.now()]);
+    attempt(1);
+    clock.at(2, () => [5, 10, 11].forEach(attempt));
+    clock.at(10, () => {
+      const release = clock.hold();
+      attempt(12);
+      release();
+      [21, 20].forEach(attempt);
+    });
+    await clock.advance(20);
+    expect(log.map(String)).toEqual([
+      ...['false,0', 'true,5', 'false,5', 'false,5'],
+      ...['false,10', 'false,10', 'true,20'],
+    ]);
+  });
+
+  it('gives promises a turn while a callback keeps moving time on', async () => {
+    const clock = new VirtualClock();
+    let isStopped = false;
+    const step = () => {
+      void Promise.resolve().then(() => (isStopped = true));
+      while (clock.now() < 1e6 && clock.tryAdvanceTo(clock.now() + 1));
+      if (!isStopped) clock.after(1, step);
+    };
+    clock.at(0, step);
+    await clock.runUntil(() => isStopped);
+    expect(clock.now()).toBeLessThan(10_000);
+  });
+
   it('fires a periodic timer once after a skip of years, then keeps to its grid', async () => {
     const clock = new VirtualClock();
     const ticks = [];

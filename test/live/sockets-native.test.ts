@@ -66,6 +66,16 @@ describe.skipIf(!native)('native sockets', () => {
     }
   });
 
+  it('reads nothing when a rest ends after the reading has', async () => {
+    const [a, b] = [await open(), await open(undefined, { latencyBudgetMs: 100 })];
+    a.send(pattern(10), b.address);
+    await until(() => b.received.length === 1);
+    await b.socket.stopReading();
+    a.send(pattern(10), b.address);
+    await sleep(250);
+    expect(b.received).toHaveLength(1);
+  });
+
   it('frees the sockets of a worker thread that is terminated, or that exits while reading', async () => {
     const a = await open();
     const source = `

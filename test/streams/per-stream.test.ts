@@ -21,6 +21,15 @@ it.each([0, 1000])(
   },
 );
 
+it('gives fresh state, and not the last one used, for a stream that has ended', () => {
+  const states = new PerStream(() => ({ packets: 0 }));
+  const stream = makeStream({ ssrc: 7 });
+  for (let i = 0; i < 3; i++) states.of(stream).packets++;
+  expect(states.of(stream).packets).toBe(3);
+  stream.end();
+  expect(states.of(stream).packets).toBe(0);
+});
+
 it('forgets streams that end, and keeps nothing for a packet that outlived its stream', () => {
   const { states, streams, sentBy } = statesOf(Array.from({ length: 40 }, (_, i) => `10.0.0.1:${2 * i + 2}`));
   for (const stream of streams.slice(1)) stream.end();

@@ -66,7 +66,8 @@ export function checkOptions(definition: Definition, use: NamedUse, problems: Pr
     input[name] = prepare(schema, option);
     shownOptions[name] = option.hidden ? HIDDEN : option.value;
   }
-  const result = (definition.options ?? NO_OPTIONS).safeParse(input);
+  // A schema is used once or twice, which does not repay compiling it.
+  const result = (definition.options ?? NO_OPTIONS).safeParse(input, { jitless: true });
   for (const issue of result.error?.issues ?? []) report(issue, definition, use, problems);
   return { options: result.data, shownOptions };
 }

@@ -82,7 +82,7 @@ export function checkShape(source: Source, problems: Problems): Description | un
     problems.add(source.locate(['version']), message, 'Upgrade rtpipe.');
     return undefined;
   }
-  const { error } = outlineSchema.safeParse(value, { reportInput: true });
+  const { error } = outlineSchema.safeParse(value, { reportInput: true, jitless: true });
   for (const issue of error?.issues ?? []) if (!isNullForUnset(issue)) report(issue, source, problems);
   if (!isRecord(value.elements)) return undefined;
 
