@@ -29,15 +29,37 @@ export class DelayCurve {
 
   /** Copies the window that ends at `nowMs`, oldest first, so that all flows' bins line up. */
   read(nowMs: number, window: Float32Array): void {
-    const firstBin = Math.floor(nowMs / BIN_MS) - WINDOW_BINS;
-    const from = Math.max(this.newestBin - firstBin - WINDOW_BINS + 1, 0);
-    // The newest bin is still filling.
-    const to = Math.min(this.newestBin - firstBin, WINDOW_BINS);
+    const firstBin = firstBinAt(nowMs);
     window.fill(Infinity);
-    for (let index = from, slot = slotOf(firstBin + from); index < to; index++) {
+    const oldest = this.oldestKept(firstBin);
+    const [start, end] = [oldest - firstBin, this.endOfWindow(firstBin) - firstBin];
+    for (let index = start, slot = slotOf(oldest); index < end; index++) {
       window[index] = this.bins[slot];
       if (++slot === WINDOW_BINS) slot = 0;
     }
+  }
+
+  /** Copies only the bins of that window that have a sample, and gives their number. */
+  readFilled(nowMs: number, delaysMs: Float32Array): number {
+    const { bins } = this;
+    const firstBin = firstBinAt(nowMs);
+    const oldest = this.oldestKept(firstBin);
+    const length = this.endOfWindow(firstBin) - oldest;
+    let count = 0;
+    for (let index = 0, slot = slotOf(oldest); index < length; index++) {
+      if (bins[slot] !== Infinity) delaysMs[count++] = bins[slot];
+      if (++slot === WINDOW_BINS) slot = 0;
+    }
+    return count;
+  }
+
+  private oldestKept(firstBin: number): number {
+    return Math.max(firstBin, this.newestBin - WINDOW_BINS + 1);
+  }
+
+  /** The newest bin is still filling. */
+  private endOfWindow(firstBin: number): number {
+    return Math.min(firstBin + WINDOW_BINS, this.newestBin);
   }
 
   private advance(bin: number): void {
@@ -47,6 +69,10 @@ export class DelayCurve {
   }
 }
 
+function firstBinAt(nowMs: number): number {
+  return Math.floor(nowMs / BIN_MS) - WINDOW_BINS;
+}
+
 function slotOf(bin: number): number {
-  return bin - Math.floor(bin / WINDOW_BINS) * WINDOW_BINS;
+  return (bin - Math.floor(bin / WINDOW_BINS) * WINDOW_BINS) | 0;
 }

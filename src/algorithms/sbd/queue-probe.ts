@@ -42,12 +42,13 @@ export class QueueProbe {
   }
 
   update(nowMs: number): void {
-    this.curve.read(nowMs, window);
-    const leastMs = leastOf(window);
+    const filled = this.curve.readFilled(nowMs, window);
+    const leastMs = leastOf(window, filled);
     const queue = this.shape?.moving ? 'moving' : this.hasSign(nowMs) ? 'paused' : 'still';
     this.base.update(leastMs, nowMs - this.updatedMs, this.bottlenecked ? queue : 'none');
     this.updatedMs = nowMs;
-    if (this.lossFraction > HEAVY_LOSS || this.isStanding()) {
+    if (this.lossFraction > HEAVY_LOSS || this.isStanding(window, filled)) {
+      this.curve.read(nowMs, window);
       this.shape ??= new Shape();
       this.shape.update(window);
       if (this.shape.moving || this.lossFraction > FULL_LOSS) this.signMs = nowMs;
@@ -62,20 +63,16 @@ export class QueueProbe {
     return nowMs - this.signMs < SIGN_LASTS_MS;
   }
 
-  private isStanding(): boolean {
+  private isStanding(delaysMs: Float32Array, filled: number): boolean {
     const thresholdMs = this.base.ms + STANDING_MS;
-    let [filled, raised] = [0, 0];
-    for (let bin = 0; bin < WINDOW_BINS; bin++) {
-      if (window[bin] === Infinity) continue;
-      filled++;
-      if (window[bin] > thresholdMs) raised++;
-    }
+    let raised = 0;
+    for (let i = 0; i < filled; i++) if (delaysMs[i] > thresholdMs) raised++;
     return raised > filled / (this.bottlenecked ? 4 : 3);
   }
 }
 
-function leastOf(delaysMs: Float32Array): number {
+function leastOf(delaysMs: Float32Array, count: number): number {
   let leastMs = Infinity;
-  for (let bin = 0; bin < WINDOW_BINS; bin++) if (delaysMs[bin] < leastMs) leastMs = delaysMs[bin];
+  for (let i = 0; i < count; i++) if (delaysMs[i] < leastMs) leastMs = delaysMs[i];
   return leastMs;
 }

@@ -25,14 +25,20 @@ const QUEUE_DRIFT = 0.25;
 /** Across a longer pause or timestamp jump, the source may have restarted or stopped its clock. */
 const MAX_STEP_MS = 10_000;
 
+const slopes = new Float64Array(MAX_POINTS / 2);
+
 /** In ticks a millisecond, between points half the history apart. */
 function medianSlope(points: readonly Point[]): number {
   const lag = Math.ceil(points.length / 2);
-  const slopes = points
-    .slice(lag)
-    .map((point, i) => (point.ticks - points[i].ticks) / (point.timeMs - points[i].timeMs))
-    .sort((a, b) => a - b);
-  return slopes[slopes.length >> 1];
+  const count = points.length - lag;
+  // Sorted by insertion: with thousands of streams, `sort` and its arrays would cost more than their packets.
+  for (let i = 0; i < count; i++) {
+    const slope = (points[i + lag].ticks - points[i].ticks) / (points[i + lag].timeMs - points[i].timeMs);
+    let at = i;
+    for (; at > 0 && slopes[at - 1] > slope; at--) slopes[at] = slopes[at - 1];
+    slopes[at] = slope;
+  }
+  return slopes[count >> 1];
 }
 
 function nearestCandidate(rate: number): number {
