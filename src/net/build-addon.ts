@@ -20,11 +20,12 @@ export interface BuildResult {
 const SOURCES = join(packageRoot, 'src/net/addon');
 const FLAGS = ['-std=gnu11', '-O2', '-Wall', '-Wextra', '-shared', '-fPIC', '-fvisibility=hidden'];
 
-function findHeaders(): string {
+function headerFlags(): string[] {
   const folders = [join(dirname(process.execPath), '../include/node'), '/usr/include/node'];
   const found = folders.find((folder) => existsSync(join(folder, 'node_api.h')));
   if (!found) throw new Error(`Node's headers are not in ${folders[0]}`);
-  return found;
+  // A Node that shares its libuv, as conda-forge's does, has uv.h beside its own folder.
+  return ['-I', found, '-idirafter', dirname(found)];
 }
 
 function compile(flags: readonly string[], files: readonly string[], output: string): void {
@@ -33,7 +34,7 @@ function compile(flags: readonly string[], files: readonly string[], output: str
   // Renaming leaves the old file whole for any process that has it loaded.
   const unfinished = `${output}.${process.pid}`;
   mkdirSync(dirname(output), { recursive: true });
-  const args = [...compilerFlags, ...flags, '-I', findHeaders(), ...sources, '-o', unfinished];
+  const args = [...compilerFlags, ...flags, ...headerFlags(), ...sources, '-o', unfinished];
   const { error, status, stderr } = spawnSync(compiler, args, { encoding: 'utf8' });
   if (error) throw new Error(`there is no C compiler "${compiler}" (install one, or name it in CC)`);
   if (status !== 0) throw new Error(`${compiler} failed\n${stderr}`.trim());

@@ -2,20 +2,20 @@ import { RootClock } from './base.js';
 
 /** Node's timers overflow past this. */
 const LONGEST_WAIT_MS = 2 ** 31 - 1;
-/** The global is a getter, which costs as much as reading the time. */
-const { performance } = globalThis;
 
 /** Real time, with one Node timer for the earliest deadline. */
 export class RealClock extends RootClock {
   readonly isVirtual = false;
   readonly wallOriginMs = performance.timeOrigin + performance.now() + wallStepMs();
+  /** The global is a getter, which costs as much as reading the time. */
+  private readonly source = performance;
   private readonly originMs = performance.now();
   private armedForMs = Infinity;
   private timeout: NodeJS.Timeout | undefined;
   private immediate: NodeJS.Immediate | undefined;
 
   now(): number {
-    return performance.now() - this.originMs;
+    return this.source.now() - this.originMs;
   }
 
   hold(): () => void {
