@@ -8,7 +8,7 @@ import {
   type PacketResult,
   packetResult,
 } from '../src/media/control.js';
-import { FeedbackReader } from '../src/media/feedback/feedback-reader.js';
+import { SessionReader } from '../src/media/feedback/session-reader.js';
 import { datagram, rtcp } from '../src/media/formats.js';
 import { isRtpPacket } from '../src/media/packets.js';
 
@@ -43,7 +43,7 @@ export const ccfbReader = defineElement({
   run(inputs, options, context) {
     const out = new Subject<PacketResult>();
     const reports = new Subject<FeedbackReport>();
-    const reader = new FeedbackReader(context, options.reorderWindow, (report) => {
+    const reader = new SessionReader(context, options.reorderWindow, (report) => {
       for (const result of report.results) out.next(result);
       reports.next(report);
     });

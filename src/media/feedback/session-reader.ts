@@ -20,7 +20,7 @@ interface Tracked {
   readonly summary: PathSummary;
 }
 
-export class FeedbackReader {
+export class SessionReader {
   private readonly streams = new PerStream<Tracked>(
     (stream) => this.track(stream),
     (tracked) => this.waiting.delete(tracked),
