@@ -5,7 +5,7 @@ import { BURSTY, type Load, type Rig, type Run, startRig } from './rig.js';
 import type { Settings } from './settings.js';
 
 /** On a slow machine, V8 is still compiling the feedback path after five. */
-const WARM_UP_SECONDS = 8;
+export const WARM_UP_SECONDS = 8;
 
 interface Entry {
   readonly relay: Relay;

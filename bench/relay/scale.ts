@@ -1,21 +1,23 @@
 // What many streams cost.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Figures, figuresOf } from './cpu.js';
+import { type Figures, figuresOf, WARM_UP_SECONDS } from './cpu.js';
 import { against, figure, inRounds, median, printTable, spread } from './figures.js';
 import { bothEnds, chosen, type Relay, sender } from './relays.js';
-import { BURSTY, startRig } from './rig.js';
+import { BURSTY, type Load, startRig } from './rig.js';
 import type { Settings } from './settings.js';
 
+/** The second is tried only where the machine does not carry the first. */
+const TOTAL_RATES = [20_000, 10_000];
 const AUDIO = { perSecond: 50, bytes: 172 };
 const AUDIO_STREAMS = [100, 500];
 
 /** One relay at a time: ten thousand idle streams would still be sending reports beside the next. */
-async function cpuWith(relay: Relay, count: number, settings: Settings): Promise<Figures> {
+async function cpuWith(relay: Relay, count: number, load: Load, settings: Settings): Promise<Figures> {
   const rig = await startRig(relay, count);
   // The streams begin at a gentler rate, since making their state is not what is measured.
   await rig.run({ ...BURSTY, perSecond: count / 2 }, 2);
-  await rig.run(BURSTY, 3);
-  const runs = await inRounds([rig], settings.rounds ?? 3, () => rig.run(BURSTY, settings.seconds ?? 2));
+  await rig.run(load, WARM_UP_SECONDS);
+  const runs = await inRounds([rig], settings.rounds ?? 3, () => rig.run(load, settings.seconds ?? 2));
   await rig.stop();
   return figuresOf([...runs.values()].flat());
 }
@@ -23,12 +25,18 @@ async function cpuWith(relay: Relay, count: number, settings: Settings): Promise
 export async function streams(settings: Settings): Promise<void> {
   const rows: string[][] = [];
   for (const relay of chosen(bothEnds(), settings)) {
-    const [few, many] = [await cpuWith(relay, 1000, settings), await cpuWith(relay, 10_000, settings)];
-    const growth = against(median(many.cpuUs) / median(few.cpuUs), { atMost: 2 });
-    rows.push([relay.name, spread(few.cpuUs, 1), spread(many.cpuUs, 1), growth, `${few.note} ${many.note}`]);
+    for (const perSecond of TOTAL_RATES) {
+      const load = { ...BURSTY, perSecond };
+      const few = await cpuWith(relay, 1000, load, settings);
+      const many = await cpuWith(relay, 10_000, load, settings);
+      const growth = median(many.cpuUs) / median(few.cpuUs);
+      const cells = [spread(few.cpuUs, 1), spread(many.cpuUs, 1), against(growth, { atMost: 2 })];
+      rows.push([relay.name, figure(perSecond), ...cells, `${few.note} ${many.note}`]);
+      if (Number.isFinite(growth)) break;
+    }
   }
-  const title = 'CPU µs/packet with many streams, at 20,000 packets/s of 1200 bytes in all';
-  printTable(title, ['', '1,000 streams', '10,000 streams', 'ratio', ''], rows);
+  const head = ['', 'packets/s in all', '1,000 streams', '10,000 streams', 'ratio', ''];
+  printTable('CPU µs/packet with many streams, of 1200-byte packets', head, rows);
 }
 
 /** The live bytes of a sender and its receiver, taken while the load is still on. */
