@@ -35,7 +35,7 @@ export default defineConfig({
           include: ['test/package/*.test.ts'],
           globalSetup: ['test/package/install.ts'],
           testTimeout: 120_000,
-          maxWorkers: 3,
+          maxWorkers: 4,
           sequence: { groupOrder: 2 },
         },
       },
