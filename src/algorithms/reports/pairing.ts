@@ -1,5 +1,5 @@
 // Which of the streams with one SSRC an RTCP datagram speaks for, when its port cannot be relied on.
-import type { Address } from '../../wire/address.js';
+import { type Address, isSameAddress } from '../../wire/address.js';
 import { timestampDelta } from '../../wire/serial.js';
 
 /** Longer than the longest regular interval: an RTCP address this quiet may have been given up. */
@@ -33,7 +33,7 @@ export function pair<C extends Candidate>(
   const multiplexed = onHost.find(({ peer }) => peer.rtp?.port === from.port);
   if (multiplexed) return multiplexed;
   const known =
-    onHost.find(({ peer }) => peer.rtcp?.text === from.text) ??
+    onHost.find(({ peer }) => isSameAddress(peer.rtcp, from)) ??
     onHost.find(({ peer }) => peer.rtp?.port === from.port - 1);
   const newestMs = onHost.reduce((newest, each) => Math.max(newest, each.lastArrivalMs), -Infinity);
   const isCurrent = (each: C): boolean => newestMs - each.lastArrivalMs < MOVED_AFTER_MS;

@@ -20,6 +20,7 @@ let generation = 0;
 let depth = 0;
 const waitingForStack: Mailbox[] = [];
 
+/** It repeats `Mailbox.run`, since only a call of `receive` from its own copy can be inlined. */
 function entrance(mailbox: Mailbox, receive: Receive): Receive {
   return (item) => {
     if (!mailbox.claim()) return mailbox.defer(receive, item);

@@ -1,5 +1,5 @@
 import { LocalSource } from '../../algorithms/reports/local-source.js';
-import type { Address } from '../../wire/address.js';
+import { type Address, isSameAddress } from '../../wire/address.js';
 import type { Datagram } from '../packets.js';
 import type { RtpStream } from '../stream.js';
 
@@ -24,6 +24,6 @@ export class Outgoing extends LocalSource<RtpStream> {
     if (!from || !rtpFrom) return true;
     if (from.host !== rtpFrom.host) return false;
     if ([rtpFrom.port, rtpFrom.port + 1, route?.from?.port].includes(from.port)) return true;
-    return route?.rtpFrom?.text !== rtpFrom.text || timeMs - route.timeMs > ROUTE_KEPT_MS;
+    return !route || !isSameAddress(route.rtpFrom, rtpFrom) || timeMs - route.timeMs > ROUTE_KEPT_MS;
   }
 }
