@@ -45,7 +45,7 @@ export function addChildOf(
   const outputs = mapPads(options.outputs, () => new Subject<unknown>());
   const byEnd = <T>(side: 'input' | 'output', pads: Record<string, T>): Map<string, T[]> =>
     new Map(Object.entries(pads).map(([pad, end]) => [outerPadId(side, pad), [end]]));
-  let waiting: [Receive, unknown][] | undefined = [];
+  let waiting: [OutputPad, unknown][] | undefined = [];
   let isGone = false;
 
   const child: Child = new Child(`${parent.id}/${name}`, parent.run, {
@@ -54,7 +54,7 @@ export function addChildOf(
     onStarted() {
       for (const pad of Object.values(feeds)) childOutputs.add(pad);
       for (const pad of Object.values(returns)) childInputs.add(pad);
-      for (const [emit, item] of waiting ?? []) emit(item);
+      for (const [feed, item] of waiting ?? []) feed.emit(item);
       waiting = undefined;
     },
     onGone() {
@@ -75,11 +75,11 @@ export function addChildOf(
     returns[pad].listen({ next: (item) => output.next(item) });
 
   const inputs = mapPads(options.inputs, (_, pad): Receive => {
-    const { emit } = feeds[pad];
+    const feed = feeds[pad];
     return (item) => {
       if (!waiting)
-        return isGone || child.status === 'stopping' ? parent.countDrop('child-down', 1) : emit(item);
-      if (waiting.length < MAX_WAITING) waiting.push([emit, item]);
+        return isGone || child.status === 'stopping' ? parent.countDrop('child-down', 1) : feed.emit(item);
+      if (waiting.length < MAX_WAITING) waiting.push([feed, item]);
       else parent.countDrop('queue-full', 1);
     };
   });

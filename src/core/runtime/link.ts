@@ -1,10 +1,9 @@
-import type { Receive } from './mailbox.js';
-import type { InputPad, OutputPad, PadCounters } from './pads.js';
+import type { Inlet, InputPad, OutputPad, PadCounters } from './pads.js';
 
 /** Joins two pads. Elements see it from the moment it is made, but nothing flows until it is opened. */
 export class Link {
-  /** What the output calls for each item, if anything. */
-  receive: Receive | undefined;
+  /** Where the output puts each item, if anywhere. */
+  inlet: Inlet | undefined;
   /** The output's counters when it was opened. */
   private base: PadCounters | undefined;
 
@@ -29,17 +28,17 @@ export class Link {
   open(): void {
     const { from, to } = this;
     if (!from.links.has(this)) return;
-    this.route(to.receive);
+    this.route(to);
     this.base = { items: from.items, bytes: from.bytes };
     if (!this.feedback) to.awaited.add(this);
     if (from.completed) to.sourceEnded(this);
   }
 
-  /** Items go to `receive` instead of the input, or nowhere. */
-  route(receive: Receive | undefined): void {
+  /** Items go to `inlet` instead of the input, or nowhere. */
+  route(inlet: Inlet | undefined): void {
     this.to.addCarried(this.carried);
     this.base = undefined;
-    this.receive = receive;
+    this.inlet = inlet;
     this.from.rewire();
   }
 
@@ -59,7 +58,7 @@ export class Link {
 
   /** Gives it another end. */
   move(from: OutputPad, to: InputPad): void {
-    const { receive, base } = this;
+    const { inlet, base } = this;
     const isAwaited = to === this.to && to.awaited.delete(this);
     this.cut();
     [this.from, this.to] = [from, to];
@@ -67,6 +66,6 @@ export class Link {
     to.links.add(this);
     if (base) return this.open();
     if (isAwaited) to.awaited.add(this);
-    this.route(receive);
+    this.route(inlet);
   }
 }

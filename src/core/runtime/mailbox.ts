@@ -45,9 +45,10 @@ export class Mailbox {
     this.deliver(call, callback);
   }
 
-  /** The same for `receive(item)`, which spares each packet a closure. */
-  deliver(receive: Receive, item: unknown): void {
-    if (!this.claim()) return void this.queue.push({ receive, item, generation: generation + 1 });
+  /** The same for `receive(item)`, which spares each packet a closure. An item that has to wait goes to `later`. */
+  deliver(receive: Receive, item: unknown, later = receive): void {
+    if (this.busy || depth >= MAX_DEPTH) return this.putOff(later, item);
+    this.busy = true;
     this.run(receive, item);
     this.open();
   }
@@ -77,12 +78,10 @@ export class Mailbox {
     this.open();
   }
 
-  private claim(): boolean {
-    if (this.busy) return false;
+  private putOff(receive: Receive, item: unknown): void {
+    this.queue.push({ receive, item, generation: generation + 1 });
+    if (!this.busy) waitingForStack.push(this);
     this.busy = true;
-    if (depth < MAX_DEPTH) return true;
-    waitingForStack.push(this);
-    return false;
   }
 
   private run(receive: Receive, item: unknown): void {

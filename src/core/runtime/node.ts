@@ -148,10 +148,10 @@ export class Node {
     const { context } = this;
     for (const [pad, observable] of this.observables) {
       if (context.closed) return;
-      const { emit } = pad;
-      const observer = { next: emit, error: context.fail, complete: (): void => this.complete(pad) };
+      const next = (item: unknown): void => pad.emit(item);
+      const observer = { next, error: context.fail, complete: (): void => this.complete(pad) };
       this.mailbox.call(() => context.subscriptions.add(observable.subscribe(observer)));
-      shortCircuit(observable, emit);
+      shortCircuit(observable, pad);
     }
   }
 

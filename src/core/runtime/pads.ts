@@ -1,7 +1,7 @@
 import { EMPTY, Observable, Subject } from 'rxjs';
 import type { Format } from '../pad.js';
 import type { Link } from './link.js';
-import { outsideElements, type Receive } from './mailbox.js';
+import { type Mailbox, outsideElements, type Receive } from './mailbox.js';
 import type { Node } from './node.js';
 
 export interface PadCounters {
@@ -10,14 +10,25 @@ export interface PadCounters {
 }
 
 interface Listener {
-  next(item: unknown): void;
+  next(this: void, item: unknown): void;
   complete?(): void;
 }
+
+/** Where a link's items go. */
+export interface Inlet {
+  accept(item: unknown): void;
+}
+
+/** An item that is only passed on was checked at the pad before. One in so many is checked again, for changes in place. */
+const RECHECK_EVERY = 64;
+let lastChecked: unknown;
 
 /** The observable that an element is given for an input. */
 export class InputObservable extends Observable<unknown> {
   constructor(readonly pad: InputPad) {
-    super((subscriber) => pad.listen(subscriber));
+    super((subscriber) =>
+      pad.listen({ next: (item) => subscriber.next(item), complete: () => subscriber.complete() }),
+    );
   }
 }
 
@@ -25,24 +36,30 @@ function sum(a: PadCounters, b: PadCounters): PadCounters {
   return { items: a.items + b.items, bytes: a.bytes + b.bytes };
 }
 
-export class InputPad {
+export class InputPad implements Inlet {
   readonly observable = new InputObservable(this);
   readonly links = new Set<Link>();
   /** The links that draining waits for, and that have not ended yet. */
   readonly awaited = new Set<Link>();
-  /** Replaced, never changed, so that a listener may leave while an item is going round. */
-  listeners: readonly Listener[] = [];
   /** A source that is no guest has ended. */
   hasSeenEnd = false;
   completed = false;
   private earlier: PadCounters = { items: 0, bytes: 0 };
+  /** Replaced, never changed, so that a listener may leave while an item is going round. */
+  private listeners: readonly Listener[] = [];
+  /** The sole listener itself, where there is one: a call between costs as much as most elements' work. */
+  private direct: Receive;
+  private readonly mailbox: Mailbox;
 
   constructor(
     readonly node: Node,
     readonly name: string,
     readonly format: Format<unknown>,
     readonly isFeedback: boolean,
-  ) {}
+  ) {
+    this.mailbox = node.mailbox;
+    this.direct = this.toListeners;
+  }
 
   get counters(): PadCounters {
     return [...this.links].map((link) => link.carried).reduce(sum, this.earlier);
@@ -55,11 +72,13 @@ export class InputPad {
 
   listen(listener: Listener): () => void {
     if (this.completed) listener.complete?.();
-    else this.listeners = [...this.listeners, listener];
-    return () => void (this.listeners = this.listeners.filter((each) => each !== listener));
+    else this.setListeners([...this.listeners, listener]);
+    return () => this.setListeners(this.listeners.filter((each) => each !== listener));
   }
 
-  readonly receive: Receive = (item) => this.node.mailbox.deliver(this.toListeners, item);
+  accept(item: unknown): void {
+    this.mailbox.deliver(this.direct, item, this.toListeners);
+  }
 
   private readonly toListeners: Receive = (item) => {
     const { listeners } = this;
@@ -68,7 +87,7 @@ export class InputPad {
 
   sourceEnded(link: Link, isGuest = link.isGuest): void {
     if (!this.awaited.has(link)) return;
-    this.node.mailbox.enter(() => {
+    this.mailbox.enter(() => {
       if (!this.awaited.delete(link)) return;
       this.hasSeenEnd ||= !isGuest;
       if (this.awaited.size > 0) return;
@@ -84,8 +103,13 @@ export class InputPad {
 
   disconnect(): readonly Listener[] {
     const { listeners } = this;
-    this.listeners = [];
+    this.setListeners([]);
     return listeners;
+  }
+
+  private setListeners(listeners: readonly Listener[]): void {
+    this.listeners = listeners;
+    this.direct = listeners.length === 1 ? listeners[0].next : this.toListeners;
   }
 }
 
@@ -94,39 +118,41 @@ export class OutputPad {
   items = 0;
   bytes = 0;
   completed = false;
-  taps: Subject<unknown> | undefined;
+  taps: Subject<unknown> | undefined = undefined;
   /** Lets a reload hand its links and taps to a successor. */
-  beforeEnd: (() => void) | undefined;
-  private receivers: readonly Receive[] | undefined;
+  beforeEnd: (() => void) | undefined = undefined;
+  private inlets: readonly Inlet[] | undefined = undefined;
+  private readonly mailbox: Mailbox;
+  /** The format's, kept here because formats come in many shapes. */
+  private readonly check: Format<unknown>['check'];
+  private readonly sizeOf: Format<unknown>['sizeOf'];
 
   constructor(
     readonly node: Node,
     readonly name: string,
     readonly format: Format<unknown>,
-  ) {}
+  ) {
+    this.mailbox = node.mailbox;
+    ({ check: this.check, sizeOf: this.sizeOf } = format);
+  }
 
   /** The links have changed. An item that is going round is not affected, and the next one puts them in force. */
   rewire(): void {
-    this.receivers = undefined;
+    this.inlets = undefined;
   }
 
   /** An emission from a socket's or a promise's callback puts the element on the call stack too. */
-  readonly emit: Receive = (item) => {
-    const { mailbox } = this.node;
-    if (mailbox.busy) this.pass(item);
-    else mailbox.deliver(this.pass, item);
-  };
-
-  private readonly pass: Receive = (item) => {
+  emit(item: unknown): void {
+    if (!this.mailbox.busy) return this.mailbox.deliver(this.emitInside, item);
     if (this.completed) return;
-    const { check, sizeOf } = this.format;
-    if (check) check(item);
+    const { check, sizeOf } = this;
+    if (check && (item !== lastChecked || this.items % RECHECK_EVERY === 0)) check((lastChecked = item));
     this.items++;
     if (sizeOf) this.bytes += sizeOf(item);
     if (this.taps?.observed) this.showTaps(item);
-    const receivers = (this.receivers ??= [...this.links].flatMap((link) => link.receive ?? []));
-    for (let index = 0; index < receivers.length; index++) receivers[index](item);
-  };
+    const inlets = this.inlets ?? this.wire();
+    for (let index = 0; index < inlets.length; index++) inlets[index].accept(item);
+  }
 
   complete(): void {
     if (this.completed) return;
@@ -139,6 +165,12 @@ export class OutputPad {
 
   tap(): Observable<unknown> {
     return this.completed ? EMPTY : (this.taps ??= new Subject()).asObservable();
+  }
+
+  private readonly emitInside: Receive = (item) => this.emit(item);
+
+  private wire(): readonly Inlet[] {
+    return (this.inlets = [...this.links].flatMap((link) => link.inlet ?? []));
   }
 
   private showTaps(item: unknown): void {

@@ -74,7 +74,7 @@ export class Unit {
     if (clock.now() - this.sinceMs >= HEALTHY_AFTER_MS) this.failures = 0;
     const waitMs = Math.min(delayMs * 2 ** this.failures, Math.max(delayMs, maxDelayMs));
     const willRetry = this.failures++ < retries && status === 'running';
-    for (const link of this.inbound) link.route(() => link.to.node.countDrop('child-down', 1));
+    for (const link of this.inbound) link.route({ accept: () => link.to.node.countDrop('child-down', 1) });
     const next = willRetry ? `It restarts in ${waitMs / 1000} s` : 'It is given up';
     events.emit(id, 'child.failed', willRetry ? 'warning' : 'error', {
       failed: failure.node.id,
