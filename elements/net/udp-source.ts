@@ -12,6 +12,8 @@ import { replyRoute } from '../../src/net/port-pair.js';
 import { resolveBind, resolveDestination } from '../../src/net/resolve.js';
 import { Ecn } from '../../src/wire/ecn.js';
 
+const WHOLE_MS = 'must be a whole number of milliseconds up to 100ms, or auto';
+
 export const udpSource = defineElement({
   name: 'udp-source',
   description: 'Receives UDP datagrams with their arrival times and ECN marks, and sends replies',
@@ -38,10 +40,12 @@ export const udpSource = defineElement({
     receiveBuffer: size({ min: '4KiB', max: '512MiB' })
       .prefault('4MiB')
       .describe('The kernel buffer to ask for. Linux grants at most net.core.rmem_max'),
-    latencyBudget: duration({ max: '100ms' })
-      .refine(Number.isInteger, 'must be a whole number of milliseconds')
+    latencyBudget: z
+      .union([duration({ max: '100ms' }).refine(Number.isInteger, WHOLE_MS), z.literal('auto')], { error: WHOLE_MS })
       .prefault('0ms')
-      .describe('While packets keep coming, read only this often, to save CPU. Arrival times stay exact'),
+      .describe(
+        'While packets keep coming, read only this often, to save CPU. `auto` is 2ms for a fast stream, and else none',
+      ),
   }),
   events: SOCKET_EVENTS,
 

@@ -56,8 +56,8 @@ export interface SocketOptions {
   readonly clock: Clock;
   readonly listener: SocketListener;
   readonly receiveBufferBytes: number;
-  /** While datagrams keep coming, read only this often. */
-  readonly latencyBudgetMs?: number;
+  /** While datagrams keep coming, read only this often. `auto` rests only from a fast stream, and takes runs whole. */
+  readonly latencyBudgetMs?: number | 'auto';
   /** Whether runs of equal size may go to the kernel as one. True unless given. */
   readonly segmentation?: boolean;
   /** It answers peers, who expect the answer from the address that they sent to. */

@@ -66,6 +66,22 @@ describe.skipIf(!native)('native sockets', () => {
     }
   });
 
+  it('with `auto`, splits runs into the datagrams that were sent, a bounded number a turn', async () => {
+    const [a, b] = [await open(), await open(undefined, { latencyBudgetMs: 'auto' })];
+    // Each run of equal sizes ends with a shorter one, and an empty datagram lies between.
+    const sizes = Array.from({ length: 30 }, () => [...Array(19).fill(1201), 333, 0]).flat();
+    const sent = sizes.map((bytes, index) => new Uint8Array(bytes).fill(index));
+    for (const data of sent.slice(0, 20)) a.send(data, b.address);
+    await until(() => b.received.length === 20);
+    for (const data of sent.slice(20)) a.send(data, b.address);
+    const seen = [20];
+    while (seen.at(-1) < sent.length)
+      seen.push(await new Promise((done) => setImmediate(() => done(b.received.length))));
+    expect(Buffer.concat(b.received.map(({ data }) => data)).equals(Buffer.concat(sent))).toBe(true);
+    expect(b.received.map(({ data }) => data.length)).toEqual(sizes);
+    expect(Math.max(...seen.slice(1).map((count, turn) => count - seen[turn]))).toBeLessThanOrEqual(128);
+  });
+
   it('reads nothing when a rest ends after the reading has', async () => {
     const [a, b] = [await open(), await open(undefined, { latencyBudgetMs: 100 })];
     a.send(pattern(10), b.address);
@@ -83,7 +99,7 @@ describe.skipIf(!native)('native sockets', () => {
       const addon = require(workerData.path);
       const endpoint = new Int32Array(7);
       addon.encodeAddress('127.0.0.1', 0, endpoint);
-      const watcher = () => workerData.exits ? process.exit() : addon.receive(fd);
+      const watcher = () => workerData.exits ? process.exit() : addon.receive(fd, 64);
       const fd = addon.open(endpoint, 65536, watcher);
       addon.watch(watcher, 1);
       parentPort.postMessage(new DataView(endpoint.buffer).getUint16(2));`;

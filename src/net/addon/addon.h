@@ -18,9 +18,12 @@
 #ifndef UDP_SEGMENT
 #define UDP_SEGMENT 103
 #endif
+#ifndef UDP_GRO
+#define UDP_GRO 104
+#endif
 
 enum {
-  INTERFACE_VERSION = 5,
+  INTERFACE_VERSION = 6,
   BATCH = 64,
   // Room for any datagram. The excess keeps the slots from sharing the same cache sets.
   SLOT_BYTES = 65536 + 1344,
@@ -35,6 +38,7 @@ typedef union {
   struct sockaddr_in6 v6;
 } endpoint;
 
+// One datagram or, with `segment_bytes`, a run that the kernel has kept together.
 struct arrival {
   double wall_ms;
   uint32_t bytes, traffic_class;
@@ -43,6 +47,7 @@ struct arrival {
   uint32_t is_on_same_path;
   // Where `copy_arrivals` put its bytes.
   uint32_t offset;
+  uint32_t segment_bytes;
 };
 
 // One datagram or, with `segment_bytes`, a run that the kernel splits.
@@ -51,7 +56,7 @@ struct departure {
   endpoint to, from;
 };
 
-_Static_assert(sizeof(struct arrival) == 80 && sizeof(struct departure) == 68, "see binding.ts");
+_Static_assert(sizeof(struct arrival) == 88 && sizeof(struct departure) == 68, "see binding.ts");
 
 struct messages {
   struct mmsghdr headers[BATCH];
@@ -95,6 +100,7 @@ napi_value decode_host(napi_env env, napi_callback_info info);
 
 // socket.c
 int open_socket(endpoint *address, int buffer_bytes);
+napi_value accept_runs(napi_env env, napi_callback_info info);
 napi_value inspect_socket(napi_env env, napi_callback_info info);
 
 // multicast.c

@@ -37,6 +37,7 @@ static const struct {
     {"watch", watch},
     {"rest", rest},
     {"close", close_watcher},
+    {"acceptRuns", accept_runs},
     {"inspect", inspect_socket},
     {"join", join_group},
     {"aim", aim_at_group},

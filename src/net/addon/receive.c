@@ -28,6 +28,8 @@ static void read_control(struct arrival *arrival, struct cmsghdr *control) {
   const void *data = CMSG_DATA(control);
   if (is(control, SOL_SOCKET, SCM_TIMESTAMPNS)) {
     arrival->wall_ms = to_ms(*(const struct timespec *)data);
+  } else if (is(control, SOL_UDP, UDP_GRO)) {
+    arrival->segment_bytes = *(const int *)data;
   } else if (is(control, IPPROTO_IP, IP_TOS)) {
     arrival->traffic_class = *(const uint8_t *)data;
   } else if (is(control, IPPROTO_IPV6, IPV6_TCLASS)) {
@@ -48,7 +50,7 @@ static void describe(struct arrival *arrival, struct mmsghdr *message) {
   memset((uint8_t *)&arrival->from + header->msg_namelen, 0, sizeof(endpoint) - header->msg_namelen);
   memset(&arrival->to, 0, sizeof(endpoint));
   arrival->wall_ms = 0;
-  arrival->traffic_class = 0;
+  arrival->traffic_class = arrival->segment_bytes = 0;
   arrival->bytes = message->msg_len;
   for (struct cmsghdr *control = CMSG_FIRSTHDR(header); control; control = CMSG_NXTHDR(header, control)) {
     read_control(arrival, control);
@@ -78,7 +80,9 @@ void prepare_inbox(struct batches *batches, int slots) {
 napi_value receive_batch(napi_env env, napi_callback_info info) {
   struct call call = read_call(env, info);
   struct batches *batches = call.batches;
-  int count = recvmmsg(to_int(env, call.args[0]), batches->incoming.headers, BATCH, 0, NULL);
+  int most = to_int(env, call.args[1]);
+  if (most < 1 || most > BATCH) return from_int(env, -EINVAL);
+  int count = recvmmsg(to_int(env, call.args[0]), batches->incoming.headers, most, 0, NULL);
   if (count < 0) return from_int(env, errno == EAGAIN ? 0 : -errno);
   *batches->wall_offset_ms = wall_offset_ms();
   for (int i = 0; i < count; i++) {

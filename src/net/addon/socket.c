@@ -48,6 +48,11 @@ int open_socket(endpoint *address, int buffer_bytes) {
   return -error;
 }
 
+napi_value accept_runs(napi_env env, napi_callback_info info) {
+  ask(to_int(env, read_call(env, info).args[0]), SOL_UDP, UDP_GRO, 1);
+  return NULL;
+}
+
 static bool read_option(int fd, int level, int name, void *value, socklen_t size) {
   return getsockopt(fd, level, name, value, &size) == 0;
 }

@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { packageRoot } from '../../core/package-root.js';
 
-const INTERFACE_VERSION = 5;
+const INTERFACE_VERSION = 6;
 export const BATCH = 64;
 export const READABLE = 1;
 export const WRITABLE = 2;
@@ -12,13 +12,14 @@ export const WRITABLE = 2;
 /** Sizes and offsets in 32-bit words. An endpoint is a `sockaddr`, whose first word is 0 if it is absent. */
 export const ENDPOINT_WORDS = 7;
 export const ARRIVAL = {
-  words: 20,
+  words: 22,
   bytes: 2,
   trafficClass: 3,
   from: 4,
   to: 11,
   isOnSamePath: 18,
   offset: 19,
+  segmentBytes: 20,
 } as const;
 export const DEPARTURE = { words: 17, bytes: 0, segmentBytes: 1, trafficClass: 2, to: 3, from: 10 } as const;
 
@@ -58,13 +59,15 @@ export interface Addon extends Arithmetic {
   /** Gives the watcher READABLE once, after whole milliseconds. */
   rest(watcher: Watcher, ms: number): void;
   close(watcher: Watcher): void;
+  /** From now on, the kernel may give a run of datagrams of one size as one arrival. */
+  acceptRuns(fd: number): void;
   inspect(fd: number): { receiveBufferBytes: number; drops: number; canSegment: boolean };
   /** `via` is an interface's name, or ''. An absent `source` stands for any. */
   join(fd: number, via: string, group: Int32Array, source: Int32Array): number;
   /** Sets how datagrams leave for groups of this one's family. */
   aim(fd: number, via: string, group: Int32Array, ttl: number): number;
-  /** Gives the number of arrivals. */
-  receive(fd: number): number;
+  /** Gives the number of arrivals, of which it takes `most`, up to a batch. */
+  receive(fd: number, most: number): number;
   /** Copies the bytes of arrivals `first` to `end` into `chunk`, from `offset`. Gives the first that did not fit. */
   copyArrivals(chunk: ArrayBufferLike, offset: number, first: number, end: number): number;
   /** Gives the oldest ICMP error, or 0, and leaves in `endpoint` where its datagram was going. */

@@ -1,3 +1,4 @@
+import { type Datagram, makeDatagram } from '../../media/packets.js';
 import type { Ecn } from '../../wire/ecn.js';
 import type { Address } from '../../wire/address.js';
 import type { AddressCodec } from './address-codec.js';
@@ -26,10 +27,10 @@ export class Inbox {
   }
 
   /** Takes a batch from the socket, and gives the number of arrivals. */
-  receive(fd: number): number {
-    let count = this.addon.receive(fd);
+  receive(fd: number, most: number): number {
+    let count = this.addon.receive(fd, most);
     // A pending ICMP error fails one call, whichever comes next.
-    if (count < 0) count = this.addon.receive(fd);
+    if (count < 0) count = this.addon.receive(fd, most);
     this.copied = 0;
     return (this.count = Math.max(0, count));
   }
@@ -40,10 +41,6 @@ export class Inbox {
 
   wallMs(index: number): number {
     return this.doubles[(index * ARRIVAL.words) / 2];
-  }
-
-  ecn(index: number): Ecn {
-    return (this.words[index * ARRIVAL.words + ARRIVAL.trafficClass] & 3) as Ecn;
   }
 
   /** Whether it has the addresses of the arrival before it. */
@@ -61,13 +58,19 @@ export class Inbox {
     return this.words[start] === 0 ? undefined : this.codec.decode(this.words, start).host;
   }
 
-  /** A copy that is safe to keep. Ask for each arrival in turn. */
-  data(index: number): Uint8Array {
+  /** Adds an arrival's datagrams to `batch`, as copies that are safe to keep. Ask for each arrival in turn. */
+  unpack(index: number, timeMs: number, from: Address, to: Address, batch: Datagram[]): void {
     if (index === this.copied) this.copyFrom(index);
-    const offset = this.words[index * ARRIVAL.words + ARRIVAL.offset];
-    const bytes = this.words[index * ARRIVAL.words + ARRIVAL.bytes];
-    this.usedBytes = offset + bytes;
-    return new Uint8Array(this.chunk, offset, bytes);
+    const { words, chunk } = this;
+    const start = index * ARRIVAL.words;
+    const ecn = (words[start + ARRIVAL.trafficClass] & 3) as Ecn;
+    let offset = words[start + ARRIVAL.offset];
+    const end = (this.usedBytes = offset + words[start + ARRIVAL.bytes]);
+    const segmentBytes = words[start + ARRIVAL.segmentBytes] || CHUNK_BYTES;
+    do {
+      const data = new Uint8Array(chunk, offset, Math.min(segmentBytes, end - offset));
+      batch.push(makeDatagram(data, timeMs, ecn, from, to));
+    } while ((offset += segmentBytes) < end);
   }
 
   private copyFrom(index: number): void {

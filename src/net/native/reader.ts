@@ -1,6 +1,5 @@
 import type { Clock } from '../../core/clock/clock.js';
-import { type Datagram, makeDatagram } from '../../media/packets.js';
-import type { Address } from '../../wire/address.js';
+import type { Datagram } from '../../media/packets.js';
 import { LocalAddresses } from '../local-addresses.js';
 import type { SocketOptions } from '../socket.js';
 import { eachTurnWhile } from '../wait.js';
@@ -8,6 +7,7 @@ import { ArrivalTimes } from './arrival-times.js';
 import { BATCH, READABLE } from './binding.js';
 import type { Descriptor, Native } from './descriptor.js';
 import type { DropWatch } from './drop-watch.js';
+import { Rests } from './rests.js';
 
 /** The system's monotonic time at the clock's zero. A delay between the readings only raises a sample. */
 function monotonicOriginMs(clock: Clock): number {
@@ -20,7 +20,11 @@ export class Reader {
   readonly locals: LocalAddresses;
   private readonly times: ArrivalTimes;
   private readonly originMs: number;
+  private readonly rests: Rests | undefined;
   private isReading = false;
+  private arrivalsPerBatch = BATCH;
+  private hasBacklog = false;
+  private readMs = 0;
 
   constructor(
     private readonly native: Native,
@@ -31,6 +35,9 @@ export class Reader {
     this.locals = new LocalAddresses(descriptor.address);
     this.times = new ArrivalTimes(options.clock.now());
     this.originMs = monotonicOriginMs(options.clock);
+    const { latencyBudgetMs } = options;
+    this.rests = latencyBudgetMs ? new Rests(latencyBudgetMs) : undefined;
+    if (latencyBudgetMs === 'auto') native.addon.acceptRuns(descriptor.fd);
   }
 
   start(): void {
@@ -42,8 +49,8 @@ export class Reader {
     // A rest may end after the reading has.
     if (!this.isReading) return;
     const batch = this.takeBatch();
-    const { latencyBudgetMs = 0, listener } = this.options;
-    if (latencyBudgetMs > 0) this.pace(batch.length, latencyBudgetMs);
+    const { listener } = this.options;
+    if (this.rests) this.rest(this.rests.afterRead(batch.length, this.hasBacklog, this.readMs));
     const { turn } = this.native;
     turn.begin();
     try {
@@ -75,26 +82,28 @@ export class Reader {
   /** Copies the whole batch first, since a listener may cause another socket to use the inbox. */
   private takeBatch(): Datagram[] {
     const { inbox } = this.native;
-    const count = inbox.receive(this.descriptor.fd);
-    const batch = new Array<Datagram>(count);
+    const count = inbox.receive(this.descriptor.fd, this.arrivalsPerBatch);
+    const batch: Datagram[] = [];
+    this.hasBacklog = count === this.arrivalsPerBatch;
     if (count === 0) return batch;
-    this.times.beginBatch(this.options.clock.now(), inbox.wallOffsetMs + this.originMs);
-    let from: Address | undefined, to: Address | undefined;
+    this.readMs = this.options.clock.now();
+    this.times.beginBatch(this.readMs, inbox.wallOffsetMs + this.originMs);
+    let { address: from, address: to } = this.descriptor;
     for (let i = 0; i < count; i++) {
       if (!inbox.isOnSamePath(i)) {
         from = inbox.from(i);
         to = this.locals.receivedAt(inbox.localHost(i));
       }
-      batch[i] = makeDatagram(inbox.data(i), this.times.map(inbox.wallMs(i)), inbox.ecn(i), from, to);
+      inbox.unpack(i, this.times.map(inbox.wallMs(i)), from, to, batch);
     }
-    if (count < BATCH) this.times.emptied();
+    if (!this.hasBacklog) this.times.emptied();
+    // An arrival may be a run of datagrams, and a turn should take no longer for that.
+    this.arrivalsPerBatch = Math.max(2, Math.floor((BATCH * count) / batch.length));
     return batch;
   }
 
-  /** Waking up costs more than a datagram does, so rest unless the socket is idle or has a backlog. */
-  private pace(count: number, budgetMs: number): void {
-    const shouldRest = count > 0 && count < BATCH;
-    this.descriptor.watch(READABLE, !shouldRest);
-    if (shouldRest) this.descriptor.rest(budgetMs);
+  private rest(ms: number): void {
+    this.descriptor.watch(READABLE, ms === 0);
+    if (ms > 0) this.descriptor.rest(ms);
   }
 }
