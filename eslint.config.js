@@ -61,6 +61,20 @@ export default tseslint.config(
     rules: { 'no-restricted-imports': ['error', { patterns: [noFramework] }] },
   },
   {
+    files: ['src/{core,wire,net,media,features}/**/*.ts'],
+    ignores: ['src/features/*/page/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'PropertyDefinition[value=null][readonly!=true] > * > TSUnionType > TSUndefinedKeyword',
+          message:
+            'Write "= undefined". A field that appears later changes the shape, which slows every packet.',
+        },
+      ],
+    },
+  },
+  {
     files: ['src/*'],
     ignores: ['src/index.ts', 'src/algorithms.ts'],
     rules: {

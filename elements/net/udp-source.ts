@@ -41,7 +41,9 @@ export const udpSource = defineElement({
       .prefault('4MiB')
       .describe('The kernel buffer to ask for. Linux grants at most net.core.rmem_max'),
     latencyBudget: z
-      .union([duration({ max: '100ms' }).refine(Number.isInteger, WHOLE_MS), z.literal('auto')], { error: WHOLE_MS })
+      .union([duration({ max: '100ms' }).refine(Number.isInteger, WHOLE_MS), z.literal('auto')], {
+        error: WHOLE_MS,
+      })
       .prefault('0ms')
       .describe(
         'While packets keep coming, read only this often, to save CPU. `auto` is 2ms for a fast stream, and else none',

@@ -4,7 +4,7 @@ const DRAIN_POLL_MS = 5;
 
 /** One timer for work whose next deadline keeps moving. */
 export class Alarm {
-  private timer: Timer | undefined;
+  private timer: Timer | undefined = undefined;
   private dueMs = Infinity;
 
   constructor(

@@ -28,7 +28,7 @@ export function ageOf(measuredMs: number, nowMs: number, lifeMs = LEAST_LIFE_MS)
 
 /** Follows how often reports come, so that figures from slow ones last longer than those from fast ones. */
 export class Freshness {
-  private measuredMs: number | undefined;
+  private measuredMs: number | undefined = undefined;
   private lifeMs = LEAST_LIFE_MS;
 
   /** @param spacingMs How far apart reports are taken to be, until two have come. */

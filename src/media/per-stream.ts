@@ -7,8 +7,8 @@ export class PerStream<State> {
   private readonly states = new Map<RtpStream, State>();
   private readonly index = new SsrcIndex();
   /** Packets come in runs of one stream, so the last that was asked for is kept at hand. */
-  private lastStream: RtpStream | undefined;
-  private lastState: State | undefined;
+  private lastStream: RtpStream | undefined = undefined;
+  private lastState: State | undefined = undefined;
 
   constructor(
     private readonly create: (stream: RtpStream) => State,

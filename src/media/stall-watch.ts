@@ -5,7 +5,7 @@ const STALL_MS = 1000;
 
 /** An element's one timer. By its lateness it also tells when the whole process has stood still. */
 export class StallWatch {
-  private timer: Timer | undefined;
+  private timer: Timer | undefined = undefined;
   private aliveMs = 0;
 
   /** @param onTick Says whether to go on ticking. */

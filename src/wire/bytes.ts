@@ -32,7 +32,7 @@ export function view(data: Uint8Array, start: number, end: number = data.length)
 
 /** `view`, for many parts of one array in turn: asking an array for its buffer costs as much as the view. */
 export class Viewer {
-  private data: Uint8Array | undefined;
+  private data: Uint8Array | undefined = undefined;
   private buffer: ArrayBufferLike = new ArrayBuffer(0);
   private offset = 0;
 

@@ -5,7 +5,7 @@ import { type TimerOwner, TimerQueue } from './timer-queue.js';
 type Work<T> = (this: SchedulerAction<T>, state?: T) => void;
 
 class ClockAction<T> extends Subscription implements SchedulerAction<T> {
-  private timer: Timer | undefined;
+  private timer: Timer | undefined = undefined;
 
   constructor(
     private readonly clock: Clock,

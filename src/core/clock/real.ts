@@ -12,8 +12,8 @@ export class RealClock extends RootClock {
   private readonly originMs = performance.now();
   private isWaking = false;
   private timeoutMs = Infinity;
-  private timeout: NodeJS.Timeout | undefined;
-  private immediate: NodeJS.Immediate | undefined;
+  private timeout: NodeJS.Timeout | undefined = undefined;
+  private immediate: NodeJS.Immediate | undefined = undefined;
 
   now(): number {
     return this.source.now() - this.originMs;

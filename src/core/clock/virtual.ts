@@ -20,8 +20,8 @@ export class VirtualClock extends RootClock {
   private nowMs = 0;
   private holds = 0;
   private tracked = 0;
-  private resume: (() => void) | undefined;
-  private turn: Turn | undefined;
+  private resume: (() => void) | undefined = undefined;
+  private turn: Turn | undefined = undefined;
 
   now(): number {
     return this.nowMs;

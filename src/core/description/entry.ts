@@ -15,7 +15,7 @@ function isTrue({ value, broken = false }: Given): boolean {
 export class Entry {
   /** These two are set by `settleKeys`. */
   passParams = false;
-  idsAs: string | undefined;
+  idsAs: string | undefined = undefined;
   private keys = RESERVED_KEYS;
 
   constructor(

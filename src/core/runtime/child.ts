@@ -19,11 +19,11 @@ export interface Sponsor {
 export class Child implements PublicChild {
   readonly finished: Promise<void>;
   /** Set while it is in service. */
-  part: Part | undefined;
+  part: Part | undefined = undefined;
   private phase: ChildStatus = 'starting';
   private isUnwanted = false;
-  private failure: Error | undefined;
-  private forgetSecrets: (() => void) | undefined;
+  private failure: Error | undefined = undefined;
+  private forgetSecrets: (() => void) | undefined = undefined;
   private settle!: () => void;
 
   constructor(

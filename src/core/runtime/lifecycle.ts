@@ -37,10 +37,10 @@ export class Lifecycle implements Run {
   isLive = false;
   private readonly sharedValues = new Map<string, unknown>();
   private readonly deadline: StopDeadline;
-  private durationTimer: Timer | undefined;
-  private started: Promise<void> | undefined;
-  private beingCreated: Node | undefined;
-  private stopReason: string | undefined;
+  private durationTimer: Timer | undefined = undefined;
+  private started: Promise<void> | undefined = undefined;
+  private beingCreated: Node | undefined = undefined;
+  private stopReason: string | undefined = undefined;
   private settle!: (failure: Error | undefined) => void;
 
   /** With `drivenClock`, it is the caller who moves time on. */

@@ -3,9 +3,9 @@ import type { Inlet, InputPad, OutputPad, PadCounters } from './pads.js';
 /** Joins two pads. Elements see it from the moment it is made, but nothing flows until it is opened. */
 export class Link {
   /** Where the output puts each item, if anywhere. */
-  inlet: Inlet | undefined;
+  inlet: Inlet | undefined = undefined;
   /** The output's counters when it was opened. */
-  private base: PadCounters | undefined;
+  private base: PadCounters | undefined = undefined;
 
   constructor(
     public from: OutputPad,

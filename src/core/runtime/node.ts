@@ -34,20 +34,20 @@ export class Node {
   context: RunContext;
   /** Its options as the description gave them, whatever was set since. */
   described: Readonly<Record<string, unknown>>;
-  unit: Unit | undefined;
+  unit: Unit | undefined = undefined;
   /** It has started, and is not waiting for its unit's restart. */
   isLive = false;
   isDismissed = false;
   /** Takes a failure that would otherwise end the run. */
-  catchFailure: ((cause: unknown) => void) | undefined;
+  catchFailure: ((cause: unknown) => void) | undefined = undefined;
   /** Called when it may have ended or finished. */
   onProgress: () => void = () => undefined;
   /** While asynchronous `onDrain` callbacks are at work. It never rejects. */
-  pendingDrain: Promise<void> | undefined;
+  pendingDrain: Promise<void> | undefined = undefined;
   private phase: 'running' | 'draining' | 'awaiting children' | 'drained' = 'running';
   private observables = new Map<OutputPad, Observable<unknown>>();
   /** Those that it has asked to pause. */
-  private paused: ReadonlySet<Node> | undefined;
+  private paused: ReadonlySet<Node> | undefined = undefined;
   private pausedBy = 0;
 
   constructor(

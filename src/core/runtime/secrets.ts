@@ -8,8 +8,8 @@ type Holder = Pick<Plan, 'secrets' | 'environmentValues'>;
 /** The hidden text of the plans that are running. */
 export class Secrets {
   private readonly holders = new Set<Holder>();
-  private fromEvents: Hide | undefined;
-  private fromOutside: Hide | undefined;
+  private fromEvents: Hide | undefined = undefined;
+  private fromOutside: Hide | undefined = undefined;
 
   /** Gives the function that forgets them. */
   add(plan: Holder): () => void {

@@ -11,7 +11,7 @@ const RESTART_WINDOW_MS = 10_000;
 /** Decides what a failure leads to: a restart of the element or of its unit, or the end of the run. */
 export class Supervisor {
   /** The first failure that was not met with a restart. */
-  failure: ElementError | undefined;
+  failure: ElementError | undefined = undefined;
   private readonly restartsMs = new WeakMap<Node, number[]>();
   private readonly closing = new Map<Node, Promise<unknown>>();
   /** A virtual clock is held while elements close. */

@@ -14,13 +14,13 @@ export class Unit {
   /** Upstream first. */
   readonly nodes = new Set<Node>();
   /** Why its elements are closed, if they are. */
-  down: Failure | undefined;
+  down: Failure | undefined = undefined;
   /** Is called in place of letting the end of its outputs pass downstream. */
-  onGiveUp: ((failure: Failure) => void) | undefined;
+  onGiveUp: ((failure: Failure) => void) | undefined = undefined;
   private hasBegun = false;
   private failures = 0;
   private sinceMs = 0;
-  private timer: Timer | undefined;
+  private timer: Timer | undefined = undefined;
 
   constructor(
     public planned: PlannedUnit,

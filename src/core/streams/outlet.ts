@@ -14,7 +14,7 @@ export class Outlet {
   onRead: () => void = () => undefined;
   /** What drains from a failed pipeline must not look like a complete stream. */
   hasFailed: () => boolean = () => false;
-  stream: Readable | undefined;
+  stream: Readable | undefined = undefined;
   private readonly queue: unknown[] = [];
   private convert = (item: unknown): unknown => item;
   private wanted = false;

@@ -7,7 +7,7 @@ const LONGEST_POLL_MS = 50;
 const PATIENCE_MS = 1000;
 
 export class PipeFile {
-  private fd: number | undefined;
+  private fd: number | undefined = undefined;
   private patienceMs = Infinity;
 
   constructor(

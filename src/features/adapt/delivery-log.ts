@@ -26,8 +26,8 @@ export class Bin {
   readonly ramp = new Ramp();
   lastArrivalMs = -Infinity;
   /** The first and the last of its large packets. */
-  first: Delivery | undefined;
-  last: Delivery | undefined;
+  first: Delivery | undefined = undefined;
+  last: Delivery | undefined = undefined;
 
   constructor(readonly startMs: number) {}
 }

@@ -9,8 +9,8 @@ const DEFIANT_STEPS = 3;
 
 export class Follower {
   follows = false;
-  private targetBitsPerSecond: number | undefined;
-  private stepFromMs: number | undefined;
+  private targetBitsPerSecond: number | undefined = undefined;
+  private stepFromMs: number | undefined = undefined;
   private bytes = 0;
   private targetBits = 0;
   private targetAtMs = 0;

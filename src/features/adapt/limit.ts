@@ -7,7 +7,7 @@ export class Limit {
   /** Infinity while there is none. */
   bitsPerSecond = Infinity;
   /** What the path carried when it was last full, or has carried since. */
-  capacityBitsPerSecond: number | undefined;
+  capacityBitsPerSecond: number | undefined = undefined;
   setAtMs = -Infinity;
   private liftedAtMs = -Infinity;
   private liftAfterMs = FIRST_LIFT_MS;

@@ -26,14 +26,14 @@ export interface Room {
 }
 
 export class RenditionChoice<R extends Rendition> {
-  current: R | undefined;
+  current: R | undefined = undefined;
   /** The best first. */
   readonly renditions: R[] = [];
   private riseAtMs = -Infinity;
   private roseAtMs = -Infinity;
   private waitMs = FIRST_WAIT_MS;
   private probeAtMs = -Infinity;
-  private probingSinceMs: number | undefined;
+  private probingSinceMs: number | undefined = undefined;
   private restMs = FIRST_REST_MS;
 
   get isProbing(): boolean {

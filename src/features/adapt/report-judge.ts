@@ -13,7 +13,7 @@ export class ReportJudge {
   isFull = false;
   private readonly baseRtt = new FadingMinimum();
   private epochEndMs = 0;
-  private sinceMs: number | undefined;
+  private sinceMs: number | undefined = undefined;
   private sentBytes = 0;
   private lossSum = 0;
   private reports = 0;

@@ -18,10 +18,10 @@ export function skewOf(timestamp: number, arrivalMs: number): number {
 
 export class Timeline<Source extends Clocked> {
   /** The source whose clock it follows, and so whose sender reports hold for it with `leaderTicks` added. */
-  leader: Source | undefined;
+  leader: Source | undefined = undefined;
   leaderTicks = 0;
-  private skewTicks: number | undefined;
-  private highest: number | undefined;
+  private skewTicks: number | undefined = undefined;
+  private highest: number | undefined = undefined;
 
   /** A source goes on at this keyframe. Gives what to add to its timestamps. */
   join(source: Source, timestamp: number, isLeaderAlive: boolean): number {

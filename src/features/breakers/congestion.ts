@@ -47,7 +47,7 @@ export class Congestion {
   private history = new SpanHistory();
   /** Reports that showed nothing new. The loss of their time comes with the next one that does. */
   private waiting = emptySpan();
-  private reportsNeeded: number | undefined;
+  private reportsNeeded: number | undefined = undefined;
   /** The rate at which a trip was last put off. */
   private waitedAtPacketsPerSecond = Infinity;
 

@@ -26,13 +26,13 @@ export interface Reduced<Name extends StreamName> {
 export class Flow<Name extends StreamName = StreamName> {
   readonly meter: StreamMeter;
   readonly rules: StreamRules;
-  hold: Hold<Name> | undefined;
-  reduced: Reduced<Name> | undefined;
+  hold: Hold<Name> | undefined = undefined;
+  reduced: Reduced<Name> | undefined = undefined;
   /** Infinity for none; 0 for a layer that is dropped. */
   limitBitsPerSecond = Infinity;
   /** The last round of reports that mentioned it, and who made that report. */
   mentionedInRound: number;
-  reporter: number | undefined;
+  reporter: number | undefined = undefined;
 
   constructor(
     readonly name: Name,

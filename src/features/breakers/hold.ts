@@ -12,9 +12,9 @@ export class Hold<Name extends StreamName = StreamName> {
   /** The end of the triggering interval. Nothing restarts before it. */
   readonly notBeforeMs: number;
   /** Set if trials may end it. */
-  retry: Retry | undefined;
+  retry: Retry | undefined = undefined;
   /** Why it is to end, once it may. */
-  private asked: ResumeCause | undefined;
+  private asked: ResumeCause | undefined = undefined;
 
   /** @param origin The stream that tripped. The hold outlives it. */
   constructor(

@@ -12,7 +12,7 @@ const CONSECUTIVE_WARNINGS = 3;
 /** The paper's Figure 1: warnings of congestion and of poor usability, interval by interval. */
 export class IntervalRules {
   /** The last interval that was judged. */
-  latest: MergedInterval | undefined;
+  latest: MergedInterval | undefined = undefined;
   private congested = false;
   /** The highest rate at which a usability warning in the window was drawn. */
   private warnedBitsPerSecond = 0;

@@ -6,7 +6,7 @@ export const LONGEST_OUTAGE_MS = 15_000;
 /** Tells a forward path that was out, and is back, from one that carries our SRs but not our media. */
 export class Outage {
   /** When a report last showed media arriving, or the first one came. */
-  private progressMs: number | undefined;
+  private progressMs: number | undefined = undefined;
   /** Reports since then that answer a later SR. One may come just ahead of the media. */
   private answers = 0;
   private hasRetried = false;

@@ -26,8 +26,8 @@ export class Responder<Name extends StreamName> {
   /** The oldest first. */
   readonly holds = new Set<Hold<Name>>();
   /** The hold of an RTCP timeout. */
-  timeout: Hold<Name> | undefined;
-  private newest: Hold<Name> | undefined;
+  timeout: Hold<Name> | undefined = undefined;
+  private newest: Hold<Name> | undefined = undefined;
   private readonly bySsrc = new Map<number, Hold<Name>>();
 
   constructor(

@@ -12,7 +12,7 @@ const RELAPSE_MS = 60_000;
 
 /** When one trip's trials run. No wait is shorter than its triggering interval (section 4.5). */
 export class Retry {
-  trial: Trial | undefined;
+  trial: Trial | undefined = undefined;
   private dueMs: number;
 
   constructor(

@@ -11,7 +11,7 @@ export class RoundRobin {
   /** The number of the round in progress. */
   round = 0;
   private blocks = 0;
-  private reporter: number | undefined;
+  private reporter: number | undefined = undefined;
 
   /** Counts one RTCP datagram's report blocks on our streams, and says whether they end a round. */
   add(reporter: number, blocks: number, streams: number): boolean {

@@ -7,11 +7,11 @@ const LEAST_PLAUSIBLE_MS = -100;
 
 /** Tr (section 3). It times SRs on our own clock, since their NTP time may be an encoder's. */
 export class RoundTrip {
-  latestMs: number | undefined;
-  smoothedMs: number | undefined;
+  latestMs: number | undefined = undefined;
+  smoothedMs: number | undefined = undefined;
   private latestLsr = 0;
   /** The last sample that rested on an earlier SR than the latest does. */
-  private earlierMs: number | undefined;
+  private earlierMs: number | undefined = undefined;
   private sent: { readonly lsr: number; readonly timeMs: number }[] = [];
 
   /** @param lsr The middle 32 bits of the SR's NTP time. */

@@ -28,16 +28,16 @@ const BASELINE: Coverage = { kind: 'baseline' };
 
 /** Sets the receiver's counts against the sequence numbers that left, which come in unbroken runs. */
 export class SentSequence {
-  lastBlock: ReportBlock | undefined;
+  lastBlock: ReportBlock | undefined = undefined;
   /** The present run, in our own extended numbers. It is empty while `highest` is below `first`. */
   private first = 0;
   private highest = -1;
   private gaps = new GapLog();
   private resends = new Resends();
   /** How far reports have covered the present run. */
-  private reported: number | undefined;
+  private reported: number | undefined = undefined;
   /** The part of the run before that reports may still name. */
-  private before: { readonly from: number; readonly to: number } | undefined;
+  private before: { readonly from: number; readonly to: number } | undefined = undefined;
   private readonly tracker = new SequenceTracker();
 
   /** Some packet has been sent that no report has covered. */

@@ -52,7 +52,7 @@ export class StreamMeter {
   /** The mean time between reports on this stream. Under round robin it is many of the receiver's intervals. */
   spacingMs: number;
   /** What the network lost in the latest interval that covered any packets. */
-  networkLossFraction: number | undefined;
+  networkLossFraction: number | undefined = undefined;
   private readonly ce = new CeCount();
   private spacings = 0;
   private reported = false;

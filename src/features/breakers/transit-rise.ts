@@ -7,7 +7,7 @@ const BASE_PERIOD_MS = 300_000;
 /** The queueing delay as a receiver sees it: how far the transit time stands above the lowest so far. */
 export class TransitRise {
   private mediaMs = 0;
-  private timestamp: number | undefined;
+  private timestamp: number | undefined = undefined;
   private periodStartMs = -Infinity;
   private readonly lowestMs = new FadingMinimum();
   private lowestSinceTakeMs = Infinity;

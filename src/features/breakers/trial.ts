@@ -34,7 +34,7 @@ const countOf = (block: ReportBlock): number => block.highestSequence - block.cu
  * a second of the media is let through, and judged by what arrives. Feedback cuts a failing trial short.
  */
 export class Trial {
-  verdict: 'room' | 'none' | undefined;
+  verdict: 'room' | 'none' | undefined = undefined;
   isSending = true;
   private startMs = Infinity;
   private lastSentMs = 0;

@@ -8,7 +8,7 @@ export class Dependencies {
   /** A bit for each temporal layer that lacks something. Nothing decodes before the first keyframe. */
   private broken = ALL_LAYERS;
   /** After an open keyframe that ended a break, its timestamp: what is shown before it needs what is gone. */
-  private resumedAt: number | undefined;
+  private resumedAt: number | undefined = undefined;
 
   /** Whether only a keyframe can bring the picture back. */
   get needsKeyframe(): boolean {

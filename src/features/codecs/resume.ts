@@ -16,8 +16,8 @@ export function asBrokenLink(payload: Uint8Array): Uint8Array {
 
 /** Keeps PictureID and TL0PICIDX running (RFC 7741 section 4.2): a receiver takes a gap in them for loss. */
 export class Vp8Numbers {
-  private pictureId: number | undefined;
-  private baseIndex: number | undefined;
+  private pictureId: number | undefined = undefined;
+  private baseIndex: number | undefined = undefined;
   private pictureSteps = 0;
   private baseSteps = 0;
 

@@ -33,11 +33,11 @@ interface Reading {
 }
 
 export class CoarseRate {
-  bitsPerSecond: number | undefined;
+  bitsPerSecond: number | undefined = undefined;
   private readonly marks: Mark[] = [];
-  private sequence: number | undefined;
+  private sequence: number | undefined = undefined;
   private bytes = 0;
-  private last: Reading | undefined;
+  private last: Reading | undefined = undefined;
   private readonly baseRtt = new FadingMinimum();
   private baseEndMs = -Infinity;
   /** The queue that made the last step a cut. */

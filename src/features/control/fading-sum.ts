@@ -1,7 +1,7 @@
 /** A sum whose terms fade with a time constant. */
 export class FadingSum {
   value = 0;
-  private atMs: number | undefined;
+  private atMs: number | undefined = undefined;
 
   constructor(private readonly memoryMs: number) {}
 
@@ -16,7 +16,7 @@ export class FadingSum {
 export class RateMeter {
   private readonly bytes: FadingSum;
   private readonly spanMs: FadingSum;
-  private lastMs: number | undefined;
+  private lastMs: number | undefined = undefined;
 
   constructor(private readonly memoryMs: number) {
     this.bytes = new FadingSum(memoryMs);

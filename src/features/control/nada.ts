@@ -42,11 +42,11 @@ export function graduallyUpdated(
 export class Nada implements Controller {
   readonly headroom: number = HEADROOM;
   /** The latest measurements. Unset, like the target, for the first half second of feedback. */
-  signal: Signal | undefined;
+  signal: Signal | undefined = undefined;
   private readonly meter = new NadaSignal();
   /** r_ref. */
   private reference = 0;
-  private rttMs: number | undefined;
+  private rttMs: number | undefined = undefined;
   private updatedMs = -Infinity;
   private readonly obedience = new Obedience();
   private halvings = 0;

@@ -5,7 +5,7 @@ const SHARE_OF_RECEIVED = 0.85;
 
 /** Congestion that the target did not cause would drive it to its minimum, which says nothing of the path. */
 export class Obedience {
-  private followedMs: number | undefined;
+  private followedMs: number | undefined = undefined;
   isIgnored = false;
 
   update(sentBitsPerSecond: number, targetBitsPerSecond: number, nowMs: number): void {

@@ -17,9 +17,9 @@ export class QueueDelay {
   private readonly baseRtt = new FadingMinimum();
   private epochDelayMs = Infinity;
   private epochRttMs = Infinity;
-  private lastRttMs: number | undefined;
+  private lastRttMs: number | undefined = undefined;
   private epochs = 0;
-  private epochEndMs: number | undefined;
+  private epochEndMs: number | undefined = undefined;
 
   constructor(filterSamples: number = FILTER_SAMPLES) {
     this.recent = new Array<number>(filterSamples).fill(Infinity);

@@ -26,7 +26,7 @@ export class Share {
   readonly usage = new Usage();
   /** Its part, and how that compares with the others'. A coupler sets both. */
   bitsPerSecond = 0;
-  weight: number | undefined;
+  weight: number | undefined = undefined;
   /** How much of its part the encoder was last given. */
   encoderShare = 1;
   /** It gets what it uses, ahead of the others. */

@@ -11,9 +11,9 @@ export class Bottleneck {
   /** A packet that would wait longer than this is dropped. */
   bufferMs = DEFAULT_BUFFER_MS;
   /** If set, it limits the queue in place of `bufferMs`. */
-  bufferBytes: number | undefined;
+  bufferBytes: number | undefined = undefined;
   /** If set, it gives the capacity in place of `bitsPerSecond`. */
-  trace: TraceLine | undefined;
+  trace: TraceLine | undefined = undefined;
   private busyUntilMs = -Infinity;
   private readonly waiting = new DelayLine<{ timeMs: number; bytes: number }>();
   private waitingBytes = 0;

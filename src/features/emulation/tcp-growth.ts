@@ -27,7 +27,7 @@ export class Cubic implements WindowGrowth {
   private maxWindow = 0;
   private renoWindow = 0;
   /** When the curve is back at `maxWindow`. Unset from a loss until the window next grows. */
-  private plateauMs: number | undefined;
+  private plateauMs: number | undefined = undefined;
 
   grow(window: number, nowMs: number, rttMs: number): number {
     if (this.plateauMs === undefined) {

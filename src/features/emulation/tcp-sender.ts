@@ -21,7 +21,7 @@ export class TcpSender {
   private next = 0;
   /** Segments below this were sent before the last reduction, so their losses have been answered. */
   private recover = 0;
-  private smoothedRttMs: number | undefined;
+  private smoothedRttMs: number | undefined = undefined;
   private rttVariationMs = 0;
   private rtoMs = MIN_RTO_MS;
 

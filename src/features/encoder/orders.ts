@@ -12,7 +12,7 @@ const LEAST_MOVE = 0.02;
 export class StreamOrders {
   /** By far end, and by who asks there. */
   private readonly targets = new Map<object, Map<string, number>>();
-  private toldBitsPerSecond: number | undefined;
+  private toldBitsPerSecond: number | undefined = undefined;
   private wantsKeyframe = false;
   private keyframeAtMs = -Infinity;
 

@@ -6,7 +6,7 @@ const SILENCE_MS = 1000;
 
 /** A fixed interval, of which some turns are skipped if feedback must keep within a share of the media rate. */
 export class FeedbackPace {
-  private gridMs: number | undefined;
+  private gridMs: number | undefined = undefined;
   private owedBytes = 0;
   private lastMediaMs = 0;
 

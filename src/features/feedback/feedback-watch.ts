@@ -13,7 +13,7 @@ export class FeedbackWatch {
   /** The longest that the receiver has lately kept a packet before reporting it. */
   intervalMs = MIN_INTERVAL_MS;
   /** Unset until feedback has come: a peer that never sends any owes none. */
-  lastFeedbackMs: number | undefined;
+  lastFeedbackMs: number | undefined = undefined;
   private rttMs = 0;
   /** When the first packet left, for each feedback packet that is owed. */
   private readonly owed: number[] = [];

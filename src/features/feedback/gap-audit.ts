@@ -12,11 +12,11 @@ export type AuditVerdict = 'honest' | 'dishonest';
 /** No packet is dropped: all that follow a gap are renumbered. */
 export class GapAudit {
   /** The number that was last skipped, as the receiver counts. */
-  gap: number | undefined;
-  private verdict: AuditVerdict | undefined;
+  gap: number | undefined = undefined;
+  private verdict: AuditVerdict | undefined = undefined;
   /** How many numbers have been skipped in all. */
   private offset = 0;
-  private dueMs: number | undefined;
+  private dueMs: number | undefined = undefined;
   private highest = 0;
   private lastTimestamp = 0;
 

@@ -12,7 +12,7 @@ export class PacketLog {
   readonly values: number[] = [];
   /** The highest number, and the highest of the numbering before a restart. */
   highest = -Infinity;
-  formerHighest: number | undefined;
+  formerHighest: number | undefined = undefined;
   /** Rows below this number have been forgotten. */
   floor = -Infinity;
   private readonly tracker = new SequenceTracker();

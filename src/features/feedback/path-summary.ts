@@ -22,8 +22,8 @@ export class PathSummary {
   private lost = 0;
   private marked = 0;
   private updatedMs = 0;
-  private rttMs: number | undefined;
-  private queueDelayMs: number | undefined;
+  private rttMs: number | undefined = undefined;
+  private queueDelayMs: number | undefined = undefined;
   private periodEndMs = -Infinity;
   private readonly leastDelayMs = new FadingMinimum();
   private readonly freshness = new Freshness();

@@ -10,7 +10,7 @@ export class ReceiverClock {
   /** The receiver's time less ours when the last feedback came, unwrapped, in compact NTP ticks. */
   private skewTicks = 0;
   private correctionMs = 0;
-  private lastDelayMs: number | undefined;
+  private lastDelayMs: number | undefined = undefined;
   private lastRttMs = 0;
   private lastTimeMs = 0;
 

@@ -13,9 +13,9 @@ export type TransportReport = Omit<TransportFeedback, 'ssrc' | 'mediaSsrc'>;
 export class TransportArrivals {
   /** By extended number. */
   private readonly waiting = new Map<number, number>();
-  private highest: number | undefined;
+  private highest: number | undefined = undefined;
   /** The first number that no report has covered. */
-  private next: number | undefined;
+  private next: number | undefined = undefined;
   private count = 0;
 
   add(sequence: number, timeMs: number): void {

@@ -8,7 +8,7 @@ const MIN_BITS_PER_SECOND = 256_000;
 export class AutoRate {
   private decayedBits = 0;
   private decayedMs = 0;
-  private lastMs: number | undefined;
+  private lastMs: number | undefined = undefined;
   private neededBitsPerSecond = 0;
 
   /** Every packet is to leave within `horizonMs`. */

@@ -16,13 +16,13 @@ export class Lane<Packet> {
   /** Lanes with a higher one are served first. */
   priority = 0;
   readonly bucket: LeakyBucket;
-  head: Queued<Packet> | undefined;
+  head: Queued<Packet> | undefined = undefined;
   bytes = 0;
   /** Whether it is in one of the pacer's heaps, and its place there. */
   scheduled = false;
   rank = 0;
   turn = 0;
-  private tail: Queued<Packet> | undefined;
+  private tail: Queued<Packet> | undefined = undefined;
   private frame = NaN;
   private frameArrivalMs = 0;
   private frameBegun = false;

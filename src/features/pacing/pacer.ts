@@ -28,7 +28,7 @@ export class Pacer<Packet> {
   queuedPackets = 0;
   queuedBytes = 0;
   private readonly bucket: LeakyBucket;
-  private auto: AutoRate | undefined;
+  private auto: AutoRate | undefined = undefined;
   private arrivals = 0;
   /** Lanes that wait for the shared rate, by their head's order, and for their own, by time. */
   private readonly ready = new TinyQueue<Lane<Packet>>([], (a, b) =>

@@ -27,7 +27,7 @@ export interface GateListener<Packet> {
  */
 export class Gate<Packet extends { readonly stream: unknown }> {
   /** Set during a pause. */
-  probes: Probes | undefined;
+  probes: Probes | undefined = undefined;
   rttMs = 0;
   /** The delay that the far end can make up for. */
   latencyMs = 0;

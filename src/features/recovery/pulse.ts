@@ -6,7 +6,7 @@ const LEAST_UNANSWERED = 5;
 /** One kind of answer to our packets: how long it usually takes, and how long it has now been missing. */
 export class Pulse {
   /** How long an answer usually takes. Unset until a few have come. */
-  usualMs: number | undefined;
+  usualMs: number | undefined = undefined;
   private waitsMs: number[] = [];
   private unanswered = 0;
   private firstSentMs = 0;

@@ -8,7 +8,7 @@ const LOSSY_FOR_MS = 60_000;
 /** The loss and the round trip that repair is sized by. */
 export class PathEstimate {
   /** With the wait in our own pacer, which a resend has too. */
-  rttMs: number | undefined;
+  rttMs: number | undefined = undefined;
   private readonly reported = new FadingSum(LOSS_MEMORY_MS);
   private readonly lost = new FadingSum(LOSS_MEMORY_MS);
   private readonly bursts = new FadingSum(LOSS_MEMORY_MS);

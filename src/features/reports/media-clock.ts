@@ -17,9 +17,9 @@ const REMEMBERED_REPORTS = 32;
  * in sync, so it is kept whenever there is one, whatever its clock says.
  */
 export class MediaClock {
-  private encoder: TimestampPair | undefined;
+  private encoder: TimestampPair | undefined = undefined;
   private encoderTimeMs = 0;
-  private derivedRate: number | undefined;
+  private derivedRate: number | undefined = undefined;
   /** The least-delayed packet since the last report. */
   private anchorTimestamp = 0;
   private anchorTimeMs = 0;

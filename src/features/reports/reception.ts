@@ -22,7 +22,7 @@ export class ReceptionStatistics {
   private lastTimestamp = 0;
   /** NaN when the next packet has none to be compared with. */
   private lastArrivalMs = NaN;
-  private lastClockRate: number | undefined;
+  private lastClockRate: number | undefined = undefined;
   private readonly main = new MainPayload();
 
   /** Extended with the count of wraps. */

@@ -31,8 +31,8 @@ export interface LastSenderReport {
 export class RemoteSource<Identity extends SourceIdentity = SourceIdentity> {
   readonly statistics = new ReceptionStatistics();
   readonly ecn: EcnCounter | undefined;
-  senderReport: LastSenderReport | undefined;
-  cname: string | undefined;
+  senderReport: LastSenderReport | undefined = undefined;
+  cname: string | undefined = undefined;
   /** It said BYE or moved, and has sent nothing since. */
   hasLeft = false;
   /** It is in line for early ECN feedback. */
@@ -40,7 +40,7 @@ export class RemoteSource<Identity extends SourceIdentity = SourceIdentity> {
   lastArrivalMs = 0;
   lastTimestamp = 0;
   /** The share lost in the last interval that was reported. */
-  reportedLoss: number | undefined;
+  reportedLoss: number | undefined = undefined;
   /** How many rounds of reports have begun since its last block. */
   roundsWaited = 0;
 

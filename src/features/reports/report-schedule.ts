@@ -20,7 +20,7 @@ export interface ScheduleOptions {
 
 export class ReportSchedule {
   private bytes = 0;
-  private sinceMs: number | undefined;
+  private sinceMs: number | undefined = undefined;
 
   constructor(
     private readonly options: ScheduleOptions,

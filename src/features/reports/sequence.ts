@@ -23,9 +23,9 @@ export class SequenceTracker {
   /** The extended number of the last packet that counted. */
   latest = -1;
   private run = 0;
-  private afterJump: number | undefined;
+  private afterJump: number | undefined = undefined;
   /** For packets that no `rtp-parser` has classed. */
-  private classifier: Classifier | undefined;
+  private classifier: Classifier | undefined = undefined;
 
   accept({ sequence, timestamp, numbering }: Numbered, timeMs: number): SequenceVerdict {
     const { kind, run } =

@@ -16,7 +16,7 @@ export interface Mapping {
 
 /** Shifts a stream's sequence numbers and timestamps. When another source takes over, both go on from where they were. */
 export class Renumbering {
-  private source: number | undefined;
+  private source: number | undefined = undefined;
   private steps = 0;
   private ticks = 0;
   private highestSequence = 0;

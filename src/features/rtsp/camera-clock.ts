@@ -8,7 +8,7 @@ const MAX_STRAY_MS = 3000;
  * A camera that reboots into 1970, or sets its clock, thus makes no jump at the player.
  */
 export class CameraClock {
-  private offsetMs: number | undefined;
+  private offsetMs: number | undefined = undefined;
 
   toOurs(ntp: NtpTimestamp, unixMs: number): NtpTimestamp {
     const offsetMs = ntpDeltaMs(ntpFromUnixMs(unixMs), ntp);

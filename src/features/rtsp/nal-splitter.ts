@@ -30,7 +30,7 @@ function unitsBetweenStartCodes(bytes: Uint8Array): Uint8Array[] {
  */
 export class NalSplitter {
   /** The real header of the unit whose fragments are coming, where they show another's. */
-  private realHeader: Uint8Array | undefined;
+  private realHeader: Uint8Array | undefined = undefined;
 
   constructor(
     private readonly format: NalFormat,

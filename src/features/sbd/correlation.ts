@@ -18,9 +18,9 @@ export interface Probed {
 /** Members are compared only with the first, the leader, which keeps the cost linear. */
 class Cluster<Flow> {
   /** The cluster it last matched, and since when it has had a match at every decision. */
-  suitor: Cluster<Flow> | undefined;
+  suitor: Cluster<Flow> | undefined = undefined;
   matchedSinceMs = Infinity;
-  mergedInto: Cluster<Flow> | undefined;
+  mergedInto: Cluster<Flow> | undefined = undefined;
 
   constructor(public members: Flow[]) {}
 

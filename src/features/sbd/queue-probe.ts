@@ -20,7 +20,7 @@ const leads = new Float32Array(WINDOW_BINS);
 
 export class QueueProbe {
   /** Set while a queue may stand. A flow on a clear path costs no more than its curve. */
-  shape: Shape | undefined;
+  shape: Shape | undefined = undefined;
   /** There is a bottleneck, even if no other flow shares it. */
   bottlenecked = false;
 

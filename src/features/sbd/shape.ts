@@ -29,7 +29,7 @@ export class Shape {
   /** Clipping took much away, so the shape is mostly one or two events. */
   spiky = false;
   /** Set where the sizes of the flow's packets are known. */
-  steps: Steps | undefined;
+  steps: Steps | undefined = undefined;
 
   get usable(): boolean {
     return this.to - this.from >= MIN_BINS;

@@ -30,7 +30,7 @@ class Interval {
 
 export class SummaryStatistics {
   /** As of the last whole interval. Unset until the method allows a decision. */
-  summary: SbdSummary | undefined;
+  summary: SbdSummary | undefined = undefined;
 
   private readonly options: Required<StatisticsOptions>;
   private readonly parameters: SbdParameters;

@@ -4,7 +4,7 @@ export class ReplayList {
   /** Replays in a row. A network repeats a packet now and then; a restarted sender repeats them all. */
   replayRun = 0;
   /** A ring of bits, with one word to spare so that whole words can be cleared. */
-  private words: number[] | undefined;
+  private words: number[] | undefined = undefined;
   /** Nothing is known of the indexes up to this one. */
   private forgotten = -1;
   private isIdle = false;

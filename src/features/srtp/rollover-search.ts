@@ -23,7 +23,7 @@ export function rolloverCandidates(least: number, sequence: number): Set<number>
 /** Bounds the work that forged packets can cause. */
 export class SearchBudget {
   private searches = SAVED_SEARCHES;
-  private lastMs: number | undefined;
+  private lastMs: number | undefined = undefined;
 
   take(nowMs: number): boolean {
     const earned = (Math.max(0, nowMs - (this.lastMs ?? nowMs)) * SEARCHES_PER_SECOND) / 1000;

@@ -10,7 +10,7 @@ const WRAPS_SEARCHED = 8;
 /** Follows one SSRC's packets on their way in, for as long as they are SRTP under our own key. */
 export class SealedInput {
   /** The source's own index of its latest packet, if that was sealed. */
-  private index: number | undefined;
+  private index: number | undefined = undefined;
   private isNew = true;
 
   get isSealed(): boolean {

@@ -12,7 +12,7 @@ export class SentIndexes {
   highest = -1;
   private count = 0;
   private countAtRelease = 0;
-  private ring: Int32Array | undefined;
+  private ring: Int32Array | undefined = undefined;
 
   /** Records the index, unless another packet may have used it. `tag` is 32 bits of the packet's own. */
   claim(index: number, tag: number): boolean {

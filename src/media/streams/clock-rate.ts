@@ -61,7 +61,7 @@ function isLevel(points: readonly Point[], rate: number, minSpanMs: number): boo
 
 export class ClockRateEstimator {
   /** Ticks a second. Unset until it is sure, and changed only on longer evidence. */
-  clockRate: number | undefined;
+  clockRate: number | undefined = undefined;
   private settled = false;
   private points: Point[] = [];
   private windowMs = FIRST_WINDOW_MS;

@@ -29,12 +29,12 @@ export class Classifier {
   private base = 0;
   private highest = -1;
   private readonly seen = new Uint8Array(WINDOW / 8);
-  private afterStray: number | undefined;
-  private formerHighest: number | undefined;
+  private afterStray: number | undefined = undefined;
+  private formerHighest: number | undefined = undefined;
   /** The latest timestamp, and how far it has moved in this run. */
   private timestamp = 0;
   private ticks = 0;
-  private replay: { last: number; packets: number; readonly sinceMs: number } | undefined;
+  private replay: { last: number; packets: number; readonly sinceMs: number } | undefined = undefined;
   /** Shared by the packets of a run, so that the usual one costs no allocation. */
   private usual: Numbering = { kind: 'new', run: 0 };
 

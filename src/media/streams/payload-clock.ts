@@ -14,13 +14,13 @@ interface Inference {
 /** A stream's clock rate, as its payload type changes. One codec's rate says nothing of the next one's. */
 export class PayloadClock {
   /** Of the latest packet. */
-  payloadType: number | undefined;
-  private known: number | undefined;
-  private clockRate: number | undefined;
+  payloadType: number | undefined = undefined;
+  private known: number | undefined = undefined;
+  private clockRate: number | undefined = undefined;
   private readonly main = new MainPayload();
-  private current: Inference | undefined;
+  private current: Inference | undefined = undefined;
   /** Kept so that two types which take turns are both inferred. */
-  private former: Inference | undefined;
+  private former: Inference | undefined = undefined;
 
   constructor(private readonly given: ClockRates) {}
 

@@ -6,7 +6,7 @@ const VACANT_AFTER_MS = 1000;
 
 /** A place for one stream at a time. Another gets it once the holder has gone quiet. */
 export class Seat {
-  holder: RtpStream | undefined;
+  holder: RtpStream | undefined = undefined;
   private lastMs = -Infinity;
 
   admits({ stream }: RtpPacket, nowMs: number): boolean {

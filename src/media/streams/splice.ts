@@ -16,8 +16,8 @@ const MAX_STRAY_MS = 10_000;
  */
 export class Splice {
   /** The packet with the highest sequence number so far, as it came. Unset after a cut. */
-  private head: Numbered | undefined;
-  private nextSequence: number | undefined;
+  private head: Numbered | undefined = undefined;
+  private nextSequence: number | undefined = undefined;
   private timestampOffset = 0;
   private latest = { timestamp: 0, timeMs: 0 };
   /** What was added to each recent sequence number, as a late packet needs it. Newest last. */

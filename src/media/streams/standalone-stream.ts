@@ -19,10 +19,10 @@ export class OwnedStream implements RtpStream {
   readonly path: string;
   readonly source: Address | undefined;
   readonly destination: Address | undefined;
-  protected ownClockRate: number | undefined;
+  protected ownClockRate: number | undefined = undefined;
   ended = false;
   /** The stream that its packets were made from, which gives the facts that it lacks itself. */
-  origin: RtpStream | undefined;
+  origin: RtpStream | undefined = undefined;
   protected facts: StreamFacts;
   private readonly callbacks = new Set<() => void>();
 

@@ -30,7 +30,7 @@ export class StreamTable {
   /** Spares building an id for each packet, unless peers share an SSRC. */
   private readonly bySsrc = new Map<number, TrackedStream>();
   private readonly newcomers: Newcomers<TrackedStream>;
-  private timer: Timer | undefined;
+  private timer: Timer | undefined = undefined;
   private lastTickMs = 0;
 
   constructor(

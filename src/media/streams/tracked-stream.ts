@@ -14,13 +14,13 @@ export class TrackedStream extends OwnedStream {
   idleTicks = 0;
   lastMs: number;
   /** The payload type whose codec it was last given. */
-  describedType: number | undefined;
+  describedType: number | undefined = undefined;
   /** Its codec was named for all streams, and its clock has not confirmed it yet. */
   guessedCodec = false;
   private readonly classifier = new Classifier();
   private bytesSinceTick = 0;
   private readonly clock: PayloadClock;
-  private encoders: SsrcOwner | undefined;
+  private encoders: SsrcOwner | undefined = undefined;
 
   constructor(
     fields: StreamFields,

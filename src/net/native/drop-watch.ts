@@ -9,7 +9,7 @@ const MAX_CHARGE_BYTES = 65_536;
 /** Reads the kernel's count of the datagrams that it dropped for one socket. */
 export class DropWatch {
   private drops = 0;
-  private timer: NodeJS.Timeout | undefined;
+  private timer: NodeJS.Timeout | undefined = undefined;
   private routineMs = 0;
   /** A smaller batch than this cannot have come from a full buffer. */
   private readonly backlog: number;

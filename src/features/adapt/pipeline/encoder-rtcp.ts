@@ -14,7 +14,7 @@ const MAX_EARLY = 16;
 
 export class EncoderRtcp {
   private readonly latest = new Map<number, RtcpDatagram>();
-  private toldOf: Source | undefined;
+  private toldOf: Source | undefined = undefined;
 
   constructor(
     private readonly selector: Selector,

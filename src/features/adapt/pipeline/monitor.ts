@@ -24,7 +24,7 @@ export class Monitor {
   private readonly roundTrip = new RoundTrip();
   private readonly stalls: StallWatch;
   private feedbackAtMs = -Infinity;
-  private joinedAtMs: number | undefined;
+  private joinedAtMs: number | undefined = undefined;
   private isSilent = false;
   private isPaused = false;
   private isJudgementDue = false;

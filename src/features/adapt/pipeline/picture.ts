@@ -36,7 +36,7 @@ export interface Leg {
 export class Picture implements SourceSink {
   readonly thinner: Thinner<RtpPacket, ChosenFrame>;
   /** The source whose frames now enter, and what is added to their timestamps. */
-  source: Source | undefined;
+  source: Source | undefined = undefined;
   ticks = 0;
   readonly follower = new Follower();
   /** When its last keyframe entered. */
@@ -45,10 +45,10 @@ export class Picture implements SourceSink {
   viewed: FrameCounts = {};
   private catchUpBitsPerSecond = Infinity;
   private isReplaying = false;
-  private told: { readonly atMs: number; readonly counts: FrameCounts } | undefined;
+  private told: { readonly atMs: number; readonly counts: FrameCounts } | undefined = undefined;
   private readonly alarm: Alarm;
   private framesThinned = 0;
-  private thinnedAtMs: number | undefined;
+  private thinnedAtMs: number | undefined = undefined;
 
   constructor(
     readonly splicer: Splicer,

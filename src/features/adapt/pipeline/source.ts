@@ -27,7 +27,7 @@ export class Source implements Rendition, FrameSink<RtpPacket> {
   readonly run: number | undefined;
   readonly rtpFrom: Address | undefined;
   /** Where its RTCP came from, and arrived. */
-  rtcpRoute: { readonly from: Address | undefined; readonly to: Address | undefined } | undefined;
+  rtcpRoute: { readonly from: Address | undefined; readonly to: Address | undefined } | undefined = undefined;
   skewTicks: number;
   askedAtMs = -Infinity;
   hasLeft = false;

@@ -24,11 +24,11 @@ export interface ChosenFrame extends Frame<RtpPacket> {
 }
 
 export class Splicer {
-  private frame: ChosenFrame | undefined;
+  private frame: ChosenFrame | undefined = undefined;
   /** What is added to the source's sequence numbers, and for how many numbers back that has been so. */
   private steps = 0;
   private reach = 0;
-  private highest: number | undefined;
+  private highest: number | undefined = undefined;
   private hasSkipped = false;
   private isBrokenLink = false;
   private readonly vp8 = new Vp8Numbers();

@@ -19,8 +19,8 @@ const STRAINED_AFTER_CUT_MS = 2000;
 export class Switcher implements SourceSink {
   readonly choice = new RenditionChoice<Source>();
   readonly timeline = new Timeline<Source>();
-  picture: Picture | undefined;
-  private stream: OwnedStream | undefined;
+  picture: Picture | undefined = undefined;
+  private stream: OwnedStream | undefined = undefined;
 
   constructor(private readonly leg: Leg) {}
 

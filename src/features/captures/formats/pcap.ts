@@ -23,7 +23,7 @@ export class PcapFormat implements CaptureFormat {
   readonly name = 'pcap';
   readonly prefixBytes = RECORD_HEADER_BYTES;
   readonly droppedPackets = 0;
-  private linkType: number | undefined;
+  private linkType: number | undefined = undefined;
   private maxFrameBytes = USUAL_SNAP_BYTES;
 
   private constructor(

@@ -13,7 +13,7 @@ export class NotACapture extends Error {}
 
 export class CaptureReader {
   /** Unset until the first bytes have come. */
-  format: CaptureFormat | undefined;
+  format: CaptureFormat | undefined = undefined;
   /** Where in the file the next record starts. */
   position = 0;
   private readonly bytes = new ByteQueue();

@@ -38,7 +38,7 @@ export class CaptureFile {
   private readonly chunks: AsyncIterator<Uint8Array>;
   private hasAllBytes = false;
   /** Why the bytes ended early. */
-  private damage: CorruptCapture | undefined;
+  private damage: CorruptCapture | undefined = undefined;
   private linkType = 0;
   private frames = 0;
   private unsupportedFrames = 0;

@@ -22,7 +22,7 @@ export class FileBytes implements ByteSource {
   readonly name: string;
   readonly totalBytes: number | undefined;
   bytesRead = 0;
-  private stream: Readable | undefined;
+  private stream: Readable | undefined = undefined;
 
   constructor(private readonly path: string) {
     this.name = path === '-' ? 'standard input' : path;

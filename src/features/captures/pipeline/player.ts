@@ -11,12 +11,12 @@ const DATAGRAMS_PER_TURN = 1000;
 
 export class CapturePlayer {
   private startMs = 0;
-  private upcoming: Datagram | undefined;
-  private timer: Timer | undefined;
+  private upcoming: Datagram | undefined = undefined;
+  private timer: Timer | undefined = undefined;
   private isReading = false;
   private isStopped = false;
   /** Set while paused. It lets the clock go on. */
-  private endPause: (() => void) | undefined;
+  private endPause: (() => void) | undefined = undefined;
 
   constructor(
     private readonly clock: Clock,

@@ -23,8 +23,8 @@ export class Recorder {
   pendingBytes = 0;
   hasFailed = false;
   private waiting: Uint8Array[] = [];
-  private writing: Promise<void> | undefined;
-  private timer: Timer | undefined;
+  private writing: Promise<void> | undefined = undefined;
+  private timer: Timer | undefined = undefined;
 
   constructor(
     private readonly file: RecordFile,

@@ -11,7 +11,7 @@ export class JitterMeter {
   private lastTimestamp = 0;
   private lastMs = NaN;
   /** Timestamps and times, in turn. */
-  private waiting: number[] | undefined;
+  private waiting: number[] | undefined = undefined;
 
   constructor(private readonly onEstimate: (jitterMs: number, timeMs: number) => void) {}
 

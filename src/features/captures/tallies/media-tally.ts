@@ -51,9 +51,9 @@ export class MediaTally {
   private readonly jitters = new Spread();
   private readonly payloadTypes: number[] = [];
   private readonly main = new MainPayload();
-  private clockRate: number | undefined;
+  private clockRate: number | undefined = undefined;
   /** That of the main payload type. */
-  private timedRate: number | undefined;
+  private timedRate: number | undefined = undefined;
   private packets = 0;
   private bytes = 0;
   private activeBytes = 0;

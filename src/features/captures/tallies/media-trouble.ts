@@ -34,7 +34,7 @@ export class MediaTrouble {
   private lost = 0;
   private frames = 0;
   private lastMs: number;
-  private newestTimestamp: number | undefined;
+  private newestTimestamp: number | undefined = undefined;
   private mediaMs = 0;
   private reorderMs = 0;
 

@@ -13,7 +13,8 @@ export interface RepairSummary {
 
 export class RepairTally {
   bytes = 0;
-  private counts: { readonly repaired: number; readonly lost: number; readonly packets: number } | undefined;
+  private counts: { readonly repaired: number; readonly lost: number; readonly packets: number } | undefined =
+    undefined;
 
   addAnswer(repaired: number, lost: number, played: number): void {
     this.counts = { repaired, lost, packets: Math.max(1, lost + played, lost + repaired) };

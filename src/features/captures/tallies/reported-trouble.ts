@@ -19,7 +19,7 @@ export class ReportedTrouble {
   private readonly feedbackLoss = new Spells();
   private readonly lateness = new Lateness();
   private readonly queue = new Spells();
-  private last: { readonly block: ReportBlock; readonly timeMs: number } | undefined;
+  private last: { readonly block: ReportBlock; readonly timeMs: number } | undefined = undefined;
   private blockPackets = 0;
   private feedbackPackets = 0;
 

@@ -36,26 +36,26 @@ export interface RtcpSummary {
 }
 
 export class RtcpTally {
-  cname: string | undefined;
+  cname: string | undefined = undefined;
   bye = false;
   feedback = 0;
   nackedPackets = 0;
   keyFrameRequests = 0;
-  series: Series | undefined;
+  series: Series | undefined = undefined;
   /** Of the stream's packets, once any have been seen. */
-  firstMs: number | undefined;
-  clockRate: number | undefined;
-  repair: RepairTally | undefined;
+  firstMs: number | undefined = undefined;
+  clockRate: number | undefined = undefined;
+  repair: RepairTally | undefined = undefined;
   readonly trouble = new ReportedTrouble();
   private senderReports = 0;
   private receiverReports = 0;
-  private reportedLost: number | undefined;
+  private reportedLost: number | undefined = undefined;
   private worstFractionLost = 0;
   private readonly roundTrip = new RoundTrip();
   private readonly rtts = new Spread();
   private readonly queueDelays = new Spread();
-  private queue: QueueDelay | undefined;
-  private ccfb: CcfbTally | undefined;
+  private queue: QueueDelay | undefined = undefined;
+  private ccfb: CcfbTally | undefined = undefined;
 
   addSenderReport({ ntp }: SenderReport, timeMs: number): void {
     this.senderReports++;

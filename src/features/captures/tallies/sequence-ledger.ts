@@ -67,8 +67,8 @@ export class SequenceLedger {
   /** Packets that came after one with a higher number. */
   reordered = 0;
   restarts = 0;
-  private run: Run | undefined;
-  private stray: Run | undefined;
+  private run: Run | undefined = undefined;
+  private stray: Run | undefined = undefined;
   private lostBefore = 0;
 
   /** Sequence numbers never seen. Those between two numberings do not count. */

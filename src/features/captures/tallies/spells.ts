@@ -32,7 +32,7 @@ function worstOf(spells: readonly Open[]): Open[] {
 }
 
 export class Spells {
-  private open: Open | undefined;
+  private open: Open | undefined = undefined;
   private closed: Open[] = [];
 
   /** Of the packets after number `fromPacket`, up to `toPacket`, so many were lost. */

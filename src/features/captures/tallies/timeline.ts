@@ -9,7 +9,7 @@ export class Timeline {
   /** The latest time so far, in ms from the first frame. */
   latestMs = 0;
   /** The Unix time of the first frame. */
-  origin: { readonly seconds: number; readonly nanoseconds: number } | undefined;
+  origin: { readonly seconds: number; readonly nanoseconds: number } | undefined = undefined;
   /** How often the capture's clock stepped back or beyond belief, and time was made to go on instead. */
   steps = 0;
   private shiftMs = 0;

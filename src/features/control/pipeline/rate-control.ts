@@ -30,10 +30,10 @@ export interface ControlSettings {
 }
 
 class Flow extends Share {
-  coarse: CoarseRate | undefined;
+  coarse: CoarseRate | undefined = undefined;
   ceilingBitsPerSecond = Infinity;
   /** Unset until it has had one. */
-  targetBitsPerSecond: number | undefined;
+  targetBitsPerSecond: number | undefined = undefined;
 
   constructor(
     readonly stream: RtpStream,

@@ -16,7 +16,7 @@ export class Competition {
   share = 1;
   /** The rate when the queue was last short. */
   formerBitsPerSecond = 0;
-  private sinceMs: number | undefined;
+  private sinceMs: number | undefined = undefined;
 
   /** A link that stalls leaves a queue that is ours, however little we send. */
   onStall(nowMs: number): void {

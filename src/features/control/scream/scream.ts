@@ -31,8 +31,8 @@ export class Scream implements Controller {
   private readonly budget = new LatencyBudget();
   private readonly received = new RateMeter(RATE_MEMORY_MS);
   private readonly obedience = new Obedience();
-  private firstMs: number | undefined;
-  private updatedMs: number | undefined;
+  private firstMs: number | undefined = undefined;
+  private updatedMs: number | undefined = undefined;
   private hasStarted = false;
   private bytesInFlight = 0;
   private provenBitsPerSecond = 0;

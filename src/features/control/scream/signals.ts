@@ -30,12 +30,12 @@ export class Signals {
   /** qdelay, qdelay_avg and s_rtt. */
   queueMs = 0;
   averageQueueMs = 0;
-  rttMs: number | undefined;
+  rttMs: number | undefined = undefined;
   l4sAlpha = 0;
   lossRate = 0;
   /** IS_L4S. RFC 9331 makes the ECT(1) mark the promise of a scalable response. */
   isL4s = false;
-  private latestRttMs: number | undefined;
+  private latestRttMs: number | undefined = undefined;
   private acked = new Acked();
 
   add(packets: readonly AckedPacket[], rttMs: number | undefined): void {

@@ -18,7 +18,7 @@ export class PlayerTrack implements PlayerSection {
   payloadType: number;
   splice: Splice;
   /** The stream whose packets are being passed on, and the type that its codec has there. */
-  private given: { readonly stream: RtpStream; readonly payloadType: number } | undefined;
+  private given: { readonly stream: RtpStream; readonly payloadType: number } | undefined = undefined;
 
   constructor(
     readonly media: 'audio' | 'video',

@@ -26,7 +26,7 @@ const WRITE_GAP_MS = 1000;
 export class PlayerTracks {
   private readonly tracks = new Map<string, PlayerTrack>();
   private readonly firsts = new PerStream<{ timeMs?: number; codec?: Codec }>(() => ({}));
-  private timer: Timer | undefined;
+  private timer: Timer | undefined = undefined;
   private dueMs = Infinity;
   private writtenMs = -Infinity;
   private writing = Promise.resolve();

@@ -10,7 +10,7 @@ import type { FeedbackPace } from '../feedback-pace.js';
 export class FeedbackPeer {
   streamCount = 0;
   /** It runs only while there is something to report. */
-  private timer: Timer | undefined;
+  private timer: Timer | undefined = undefined;
 
   constructor(
     private readonly addresses: Pick<RtpStream, 'source' | 'destination'>,

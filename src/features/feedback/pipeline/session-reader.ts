@@ -54,7 +54,7 @@ export class SessionReader {
   }));
   private readonly waiting = new Set<Tracked>();
   private readonly alarm: Alarm;
-  private lastNumbered: Tracked | undefined;
+  private lastNumbered: Tracked | undefined = undefined;
   private tickMs = Infinity;
   private lastFeedbackMs = -Infinity;
   private isOverdue = false;

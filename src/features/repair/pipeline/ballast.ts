@@ -14,7 +14,7 @@ export class Ballast {
   private readonly bucket = new LeakyBucket(0);
   private readonly alarm: Alarm;
   private untilMs = -Infinity;
-  private sample: RtpPacket | undefined;
+  private sample: RtpPacket | undefined = undefined;
 
   /** `sendCopy` says whether it could. */
   constructor(

@@ -37,9 +37,9 @@ export class FarEnd {
   private readonly mediaBytes = new FadingSum(MEDIA_RATE_MS);
   private askGapMs = FIRST_ASK_GAP_MS;
   /** The SSRC of the rtpipe that has answered. */
-  private answerer: number | undefined;
-  private reporter: number | undefined;
-  private toldRttMs: number | undefined;
+  private answerer: number | undefined = undefined;
+  private reporter: number | undefined = undefined;
+  private toldRttMs: number | undefined = undefined;
 
   constructor(
     private readonly givenLatencyMs: number | undefined,

@@ -44,11 +44,11 @@ export interface Sending {
 export class ProtectedStream {
   /** As the far end last reported them. */
   outcome: Pick<StreamStatus, 'residualLossFraction' | 'repairedPackets'> = {};
-  rtx: RtxStream | undefined;
-  private fec: FecStream | undefined;
+  rtx: RtxStream | undefined = undefined;
+  private fec: FecStream | undefined = undefined;
   private readonly log: ResendLog;
   private readonly repairBytes = new FadingSum(RATE_MEMORY_MS);
-  private run: number | undefined;
+  private run: number | undefined = undefined;
   /** When a packet was last sent or the tail looked at. Infinity once the tail is settled. */
   private tailMs = Infinity;
 

@@ -44,7 +44,7 @@ export class RepairReceiver implements Receiving {
     MAX_EARLY_GREETINGS,
   );
   private readonly agenda: Agenda;
-  private latest: RepairedStream | undefined;
+  private latest: RepairedStream | undefined = undefined;
 
   constructor(
     readonly context: ElementContext,

@@ -46,13 +46,13 @@ export class RepairedStream implements Playout {
   readonly buffer: JitterBuffer;
   private readonly nacks = new NackList();
   private readonly steady: SteadyClock | undefined;
-  private fec: FecDecoder | undefined;
+  private fec: FecDecoder | undefined = undefined;
   /** The class of what is delivered: each is the highest so far. Unset before the first packet. */
-  private numbering: Numbering | undefined;
+  private numbering: Numbering | undefined = undefined;
   /** A packet far from the rest, which begins a new numbering if the next one follows it. */
-  private stray: RtpPacket | undefined;
+  private stray: RtpPacket | undefined = undefined;
   /** The SSRC that greetings come under, which is new in each of a sender's runs. */
-  greeter: number | undefined;
+  greeter: number | undefined = undefined;
   private keyframeAskedMs = -Infinity;
   /** How late the path has lately brought a packet that was only overtaken. */
   private reorderMs = 0;

@@ -12,11 +12,12 @@ export class Outgoing extends LocalSource<RtpStream> {
   dueMs = Infinity;
   /** How many packets have come from the encoder, and from where the last one did. */
   packetsSeen = 0;
-  rtpFrom: Address | undefined;
+  rtpFrom: Address | undefined = undefined;
   /** The encoder's last RTCP, and where its RTP came from then. */
-  rtcpRoute: (Pick<Datagram, 'from' | 'to' | 'timeMs'> & { rtpFrom: Address | undefined }) | undefined;
+  rtcpRoute: (Pick<Datagram, 'from' | 'to' | 'timeMs'> & { rtpFrom: Address | undefined }) | undefined =
+    undefined;
   /** When the encoder's BYE came, from then until a later packet starts the stream again. */
-  byeMs: number | undefined;
+  byeMs: number | undefined = undefined;
 
   /** Whether RTCP is the encoder's. It may use any port of its host, but keeps to one. */
   isEncoders({ from, timeMs }: Datagram): boolean {

@@ -30,7 +30,7 @@ export interface PeerSettings extends SessionOptions {
 /** A stream that we receive. */
 export class Incoming extends RemoteSource<RtpStream> {
   /** Shared by the streams with its SSRC, once there is a second: which of them the player gets. */
-  owner: SsrcOwner | undefined;
+  owner: SsrcOwner | undefined = undefined;
 
   constructor(
     stream: RtpStream,
@@ -49,10 +49,10 @@ export class Peer {
   readonly session: ReceiverSession<Incoming>;
   readonly rtp: Address | undefined;
   /** Where its RTCP last came from, and when. */
-  rtcp: Address | undefined;
+  rtcp: Address | undefined = undefined;
   rtcpHeardMs = -Infinity;
   /** Our address that replies leave from. Unset leaves the choice to the socket's owner. */
-  local: Address | undefined;
+  local: Address | undefined = undefined;
   private readonly guess: Address | undefined;
   private readonly schedule: ReportSchedule;
   private readonly timing: EarlyFeedback | undefined;

@@ -29,8 +29,8 @@ export class SenderSession {
   private readonly schedule: SenderSchedule;
   private readonly byes: HeldByes;
   /** Ours, for what is said on no stream's behalf. */
-  private ssrc: number | undefined;
-  private welcomed: number | undefined;
+  private ssrc: number | undefined = undefined;
+  private welcomed: number | undefined = undefined;
 
   constructor(
     private readonly context: ElementContext,

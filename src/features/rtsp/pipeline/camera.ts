@@ -33,13 +33,13 @@ const MAX_REASONS = 8;
 
 /** Keeps a camera playing: it watches each session, and begins another when it ends. */
 export class Camera {
-  private session: Session | undefined;
+  private session: Session | undefined = undefined;
   private lower: Lower;
-  private timer: Timer | undefined;
+  private timer: Timer | undefined = undefined;
   private attempt = 0;
   private loginRetries = 0;
   private connections = 0;
-  private media: { firstMs: number; lastMs: number; lastVideoMs?: number } | undefined;
+  private media: { firstMs: number; lastMs: number; lastVideoMs?: number } | undefined = undefined;
   /** What has been said since media last flowed. */
   private readonly reasons = new Set<string>();
 

@@ -24,12 +24,12 @@ const MAX_UNANSWERED = 8;
 /** One TCP connection to a camera: a request at a time, and the interleaved packets. */
 export class ControlConnection {
   /** Why it is closed, once it is. */
-  error: CameraError | undefined;
+  error: CameraError | undefined = undefined;
   hasAnswered = false;
   private readonly tcp: TcpConnection;
   private readonly reader = new MessageReader();
   private sequence = 0;
-  private settle: ((reply: Reply | undefined) => void) | undefined;
+  private settle: ((reply: Reply | undefined) => void) | undefined = undefined;
   /** Requests that were given up, whose replies may yet come. */
   private readonly unanswered: number[] = [];
 

@@ -12,11 +12,11 @@ const HOW_TO_GIVE =
 
 /** The requests of one session, each with the session's id and the answer to the camera's challenge. */
 export class Conversation {
-  session: SessionHeader | undefined;
+  session: SessionHeader | undefined = undefined;
   /** A track is set up, so the session is tied to this connection, and must be torn down. */
   isSetUp = false;
   connection: ControlConnection;
-  private login: Login | undefined;
+  private login: Login | undefined = undefined;
   private isLoggedIn = false;
 
   constructor(

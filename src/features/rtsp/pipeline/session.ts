@@ -37,11 +37,11 @@ const TEARDOWN_WAIT_MS = 500;
 export class Session {
   readonly transports: Transports;
   /** When PLAY was sent. */
-  playMs: number | undefined;
-  private conversation: Conversation | undefined;
+  playMs: number | undefined = undefined;
+  private conversation: Conversation | undefined = undefined;
   private aggregateUrl = '';
   private readonly timers: Timer[] = [];
-  private closing: Promise<void> | undefined;
+  private closing: Promise<void> | undefined = undefined;
 
   constructor(
     private readonly context: ElementContext,

@@ -13,8 +13,8 @@ import { NalSplitter } from '../nal-splitter.js';
 /** One of a camera's tracks, as one stream over all of its connections. */
 export class TrackOutput {
   readonly splice: Splice;
-  private splitter: NalSplitter | undefined;
-  private parameterSets: ((firstPayload: Uint8Array) => Uint8Array[]) | undefined;
+  private splitter: NalSplitter | undefined = undefined;
+  private parameterSets: ((firstPayload: Uint8Array) => Uint8Array[]) | undefined = undefined;
   private isWithinFrame = false;
 
   constructor(

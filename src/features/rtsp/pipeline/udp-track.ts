@@ -15,7 +15,7 @@ import type { Transport } from '../headers.js';
 
 /** The two sockets at which one track arrives. Only the camera is heard, from whichever port it likes. */
 export class UdpTrack {
-  transport: Transport | undefined;
+  transport: Transport | undefined = undefined;
   private ports!: PortPair;
   private readonly report: Uint8Array;
 

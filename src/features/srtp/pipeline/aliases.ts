@@ -69,7 +69,7 @@ export class AliasGiver {
 /** Puts the encoder's SSRCs back into what has just been opened. */
 export class AliasRemover {
   private readonly originals: RecentMap<number, number>;
-  private latestSsrc: number | undefined;
+  private latestSsrc: number | undefined = undefined;
 
   constructor(context: ElementContext) {
     this.originals = originals(context);

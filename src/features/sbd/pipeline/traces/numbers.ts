@@ -7,7 +7,7 @@ const AMBIGUOUS = /^[+-]?[1-9]\d{0,2}([.,])\d{3}$/;
 
 /** Reads the numbers of one file, which must keep to one decimal mark. Gives NaN for what is no number. */
 export class NumberReader {
-  decimalMark: string | undefined;
+  decimalMark: string | undefined = undefined;
 
   real(cell: string): number {
     if (this.decimalMark === '.' && PLAIN.test(cell)) return Number(cell);

@@ -19,7 +19,7 @@ export class TracePlayer {
   private rows: readonly TraceRow[] = [];
   private next = 0;
   /** The clock's time less the trace's. A real clock cannot jump, so there the first row is due at once. */
-  private shiftMs: number | undefined;
+  private shiftMs: number | undefined = undefined;
   private sweptMs = 0;
   private paused = false;
   private stopped = false;
