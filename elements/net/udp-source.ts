@@ -46,7 +46,7 @@ export const udpSource = defineElement({
       })
       .prefault('0ms')
       .describe(
-        'While packets keep coming, read only this often, to save CPU. `auto` is 2ms for a fast stream, and else none',
+        'While packets keep coming, read only this often, to save CPU. `auto` is 4ms above 4,000 packets a second, and else none',
       ),
   }),
   events: SOCKET_EVENTS,
