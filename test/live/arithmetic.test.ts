@@ -45,9 +45,10 @@ describe.skipIf(lacksAddon)("the addon's arithmetic", () => {
   });
 
   it.each([
-    ['counterMode', [bytes(16), bytes(16), bytes(10), 0, 11]],
-    ['counterMode', [bytes(16), bytes(16), bytes(10), -1, 5]],
-    ['counterMode', [bytes(15), bytes(16), bytes(10), 0, 5]],
+    ['counterMode', [bytes(16), bytes(16), bytes(10), bytes(20), 11]],
+    ['counterMode', [bytes(16), bytes(16), bytes(20), bytes(10), 11]],
+    ['counterMode', [bytes(16), bytes(16), bytes(10), bytes(10), -1]],
+    ['counterMode', [bytes(15), bytes(16), bytes(10), bytes(10), 0]],
     ['hmacSha1', [bytes(20), bytes(10), 11, 0, bytes(20)]],
     ['hmacSha1', [bytes(65), bytes(10), 10, 0, bytes(20)]],
     ['hmacSha1', [bytes(20), bytes(10), 10, 0, bytes(19)]],

@@ -22,7 +22,7 @@ describe.each(['native', 'dgram'])('RFC 3711, with %s sockets and their arithmet
       key: fromHex('2B7E151628AED2A6ABF7158809CF4F3C'),
       salt: fromHex('F0F1F2F3F4F5F6F7F8F9FAFBFCFD'),
     });
-    cipher.apply(data, 0, 48, 0, 0);
+    cipher.apply(new Uint8Array(48), data, 0, 0, 0);
     expect(data).toEqual(
       fromHex(
         'E03EAD0935C95E80E166B16DD92B4EB4 D23513162B02D0F72A43A2FE4A5F97AB 41E95B3BB0A2E8DD477901E4FCA894C0',

@@ -8,12 +8,6 @@ import { E_FLAG, rolloverCount, RTCP_CLEAR_BYTES, type Transform } from './trans
 const RTCP_TAG_BYTES = 10;
 const TAG_SIZES = [10, 4];
 
-function copyOf(data: Uint8Array, length: number, spareBytes: number): Uint8Array {
-  const copy = allocate(length + spareBytes);
-  copy.set(view(data, 0, length));
-  return copy;
-}
-
 /** AES_CM_128_HMAC_SHA1_80 and _32 (RFC 3711 sections 3.1 and 3.4). */
 export class AesCm implements Transform {
   readonly rtcpTrailerBytes = 4 + RTCP_TAG_BYTES;
@@ -34,8 +28,8 @@ export class AesCm implements Transform {
   }
 
   sealRtp(data: Uint8Array, headerBytes: number, index: number): Uint8Array {
-    const sealed = copyOf(data, data.length, this.rtpTrailerBytes);
-    this.rtpCipher.apply(sealed, headerBytes, data.length, readUint32(data, 8), index);
+    const sealed = allocate(data.length + this.rtpTrailerBytes);
+    this.rtpCipher.apply(data, sealed, headerBytes, readUint32(data, 8), index);
     this.rtpMac.sign(sealed, data.length, rolloverCount(index));
     return sealed;
   }
@@ -43,14 +37,14 @@ export class AesCm implements Transform {
   openRtp(data: Uint8Array, headerBytes: number, index: number): Uint8Array | undefined {
     const length = data.length - this.rtpTrailerBytes;
     if (!this.rtpMac.verify(data, length, rolloverCount(index))) return undefined;
-    const opened = copyOf(data, length, 0);
-    this.rtpCipher.apply(opened, headerBytes, length, readUint32(data, 8), index);
+    const opened = allocate(length);
+    this.rtpCipher.apply(data, opened, headerBytes, readUint32(data, 8), index);
     return opened;
   }
 
   sealRtcp(data: Uint8Array, index: number): Uint8Array {
-    const sealed = copyOf(data, data.length, this.rtcpTrailerBytes);
-    this.rtcpCipher.apply(sealed, RTCP_CLEAR_BYTES, data.length, readUint32(data, 4), index);
+    const sealed = allocate(data.length + this.rtcpTrailerBytes);
+    this.rtcpCipher.apply(data, sealed, RTCP_CLEAR_BYTES, readUint32(data, 4), index);
     writeUint32(sealed, data.length, E_FLAG + index);
     this.rtcpMac.sign(sealed, data.length, E_FLAG + index);
     return sealed;
@@ -60,9 +54,9 @@ export class AesCm implements Transform {
     const length = data.length - this.rtcpTrailerBytes;
     const word = this.rtcpIndexWord(data);
     if (!this.rtcpMac.verify(data, length, word)) return undefined;
-    const opened = copyOf(data, length, 0);
-    if (word >= E_FLAG)
-      this.rtcpCipher.apply(opened, RTCP_CLEAR_BYTES, length, readUint32(data, 4), word - E_FLAG);
+    const opened = allocate(length);
+    if (word < E_FLAG) opened.set(view(data, 0, length));
+    else this.rtcpCipher.apply(data, opened, RTCP_CLEAR_BYTES, readUint32(data, 4), word - E_FLAG);
     return opened;
   }
 

@@ -2,6 +2,7 @@
 // so without the addon one ECB cipher lasts as long as the key and is fed each packet's counter blocks.
 import { type Cipher, createCipheriv } from 'node:crypto';
 import { type Arithmetic, nativeArithmetic } from '../../media/arithmetic.js';
+import { view } from '../../wire/bytes.js';
 import type { SessionKeys } from './key-derivation.js';
 import { MAX_PACKET_BYTES, writeNonce } from './transform.js';
 
@@ -21,10 +22,15 @@ export class CounterMode {
     this.salt = salt;
   }
 
-  /** Encrypts or decrypts, in place, from `start` (on a word boundary in memory) up to `end`. */
-  apply(data: Uint8Array, start: number, end: number, ssrc: number, index: number): void {
+  /**
+   * Copies `from` to `data` as far as the shorter goes. From `start` on, which is on a word boundary in
+   * the memory of `data`, it encrypts or decrypts.
+   */
+  apply(from: Uint8Array, data: Uint8Array, start: number, ssrc: number, index: number): void {
     writeNonce(iv, this.salt, ssrc, index);
-    if (this.native?.hasCrypto) return this.native.counterMode(this.key, iv, data, start, end);
+    if (this.native?.hasCrypto) return this.native.counterMode(this.key, iv, from, data, start);
+    const end = Math.min(from.length, data.length);
+    data.set(view(from, 0, end));
     const keystream = this.keystream(end - start);
     const wordCount = (end - start) >> 2;
     const words = new Int32Array(data.buffer, data.byteOffset + start, wordCount);

@@ -25,6 +25,8 @@ export interface Rollover {
 interface Source {
   readonly rtp: SentIndexes;
   readonly input: SealedInput;
+  /** We made its SSRC up, so no source can have sealed a packet under it. */
+  isAlias: boolean;
   nextRtcpIndex: number;
   /** The session that last sent RTP under it, and when. */
   session: string | undefined;
@@ -70,6 +72,12 @@ export class SrtpSender {
     return typeof source !== 'string' && source.input.recognises(this.transform, data, header);
   }
 
+  /** Spares the packets under this SSRC the check for an earlier seal, which costs twice as much as sealing. */
+  noteAlias(ssrc: number): void {
+    const source = this.sourceOf(ssrc);
+    if (typeof source !== 'string') source.isAlias = true;
+  }
+
   /** Call now and then, to free most of the memory of SSRCs that have gone quiet. */
   releaseIdle(nowMs: number): void {
     if (nowMs - this.releasedMs < IDLE_MS) return;
@@ -85,6 +93,7 @@ export class SrtpSender {
     const source = {
       rtp: new SentIndexes(),
       input: new SealedInput(),
+      isAlias: false,
       nextRtcpIndex: 0,
       session: undefined,
       sentMs: -Infinity,
@@ -137,7 +146,7 @@ export class SrtpSender {
     index: number,
   ): Uint8Array | undefined {
     const sealed = this.transform.sealRtp(data, payloadOffset, index);
-    if (!this.transform.isSealedRtp(data, payloadOffset, index, sealed)) return sealed;
+    if (source.isAlias || !this.transform.isSealedRtp(data, payloadOffset, index, sealed)) return sealed;
     source.input.foundAt(index);
     return undefined;
   }

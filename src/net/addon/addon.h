@@ -23,7 +23,7 @@
 #endif
 
 enum {
-  INTERFACE_VERSION = 6,
+  INTERFACE_VERSION = 7,
   BATCH = 64,
   // Room for any datagram. The excess keeps the slots from sharing the same cache sets.
   SLOT_BYTES = 65536 + 1344,
@@ -71,6 +71,8 @@ struct batches {
   struct departure *departures;
   uint8_t *outbox;
   void *cipher;
+  // The key that `cipher` is set up with, at first all zeros.
+  uint8_t cipher_key[16];
   struct messages incoming, outgoing;
   uint8_t inbox[BATCH][SLOT_BYTES];
 };

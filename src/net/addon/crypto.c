@@ -25,7 +25,7 @@ bool open_crypto(struct batches *batches) {
     return false;
   }
   batches->cipher = EVP_CIPHER_CTX_new();
-  return batches->cipher && EVP_EncryptInit_ex(batches->cipher, EVP_aes_128_ctr(), NULL, NULL, NULL);
+  return batches->cipher && EVP_EncryptInit_ex(batches->cipher, EVP_aes_128_ctr(), NULL, batches->cipher_key, NULL);
 }
 
 void close_crypto(struct batches *batches) {
@@ -34,15 +34,23 @@ void close_crypto(struct batches *batches) {
 
 napi_value counter_mode(napi_env env, napi_callback_info info) {
   struct call call = read_call(env, info);
-  struct bytes key = to_bytes(env, call.args[0]), iv = to_bytes(env, call.args[1]), data = to_bytes(env, call.args[2]);
-  int start = to_int(env, call.args[3]), end = to_int(env, call.args[4]), written;
-  if (key.length != AES_BYTES || iv.length != AES_BYTES || start < 0 || end < start || (size_t)end > data.length) {
-    return refuse(env, "Expected a key and an IV of 16 bytes, and a range within the data");
+  struct bytes key = to_bytes(env, call.args[0]), iv = to_bytes(env, call.args[1]);
+  struct bytes from = to_bytes(env, call.args[2]), to = to_bytes(env, call.args[3]);
+  int start = to_int(env, call.args[4]), end = from.length < to.length ? from.length : to.length, written;
+  if (key.length != AES_BYTES || iv.length != AES_BYTES || start < 0 || end < start) {
+    return refuse(env, "Expected a key and an IV of 16 bytes, and a start within the data");
   }
+  if (start > 0) memmove(to.start, from.start, start);
   if (start == end) return NULL;
+  // Setting a key up costs as much as encrypting a packet.
+  uint8_t difference = 0, *in_use = call.batches->cipher_key;
+  for (int i = 0; i < AES_BYTES; i++) difference |= in_use[i] ^ key.start[i];
   EVP_CIPHER_CTX *cipher = call.batches->cipher;
-  if (!EVP_EncryptInit_ex(cipher, NULL, NULL, key.start, iv.start) ||
-      !EVP_EncryptUpdate(cipher, data.start + start, &written, data.start + start, end - start)) {
+  if (!EVP_EncryptInit_ex(cipher, NULL, NULL, difference ? key.start : NULL, iv.start)) {
+    return refuse(env, "OpenSSL failed to take the key");
+  }
+  memcpy(in_use, key.start, AES_BYTES);
+  if (!EVP_EncryptUpdate(cipher, to.start + start, &written, from.start + start, end - start)) {
     return refuse(env, "OpenSSL failed to encrypt");
   }
   return NULL;

@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { packageRoot } from '../../core/package-root.js';
 
-const INTERFACE_VERSION = 6;
+const INTERFACE_VERSION = 7;
 export const BATCH = 64;
 export const READABLE = 1;
 export const WRITABLE = 2;
@@ -29,8 +29,8 @@ export type Watcher = (events: number) => void;
 export interface Arithmetic {
   /** Whether the runtime has lent its OpenSSL. The next two must not be called without. */
   readonly hasCrypto: boolean;
-  /** AES-128 in counter mode, in place. */
-  counterMode(key: Uint8Array, iv: Uint8Array, data: Uint8Array, start: number, end: number): void;
+  /** Copies `from` to `to` as far as the shorter goes, and from `start` on through AES-128 in counter mode. */
+  counterMode(key: Uint8Array, iv: Uint8Array, from: Uint8Array, to: Uint8Array, start: number): void;
   /** Of the first `length` bytes of `data`, and then one word. */
   hmacSha1(key: Uint8Array, data: Uint8Array, length: number, word: number, digest: Uint8Array): void;
   /** Adds `matrix` times `inputs` to `outputs`, in the field whose `products` are given. */

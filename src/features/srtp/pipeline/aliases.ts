@@ -31,7 +31,10 @@ export class AliasGiver {
   private readonly originals: RecentMap<number, number>;
   private latest = { original: -1, alias: 0 };
 
-  constructor(private readonly context: ElementContext) {
+  constructor(
+    private readonly context: ElementContext,
+    private readonly onNew: (alias: number) => void,
+  ) {
     this.originals = originals(context);
   }
 
@@ -51,7 +54,9 @@ export class AliasGiver {
 
   private aliasOf(original: number): number {
     if (this.latest.original === original) return this.latest.alias;
-    const alias = this.aliases.get(original) ?? freshSsrc(this.context);
+    const known = this.aliases.get(original);
+    const alias = known ?? freshSsrc(this.context);
+    if (known === undefined) this.onNew(alias);
     this.aliases.set(original, alias);
     this.originals.set(alias, original);
     this.latest = { original, alias };
