@@ -142,6 +142,11 @@ describe('rates', () => {
 describe('a drop', () => {
   it.each([
     ['link', 'buffer-full', 'emulated', 'emulated bottleneck'],
+    ['link', 'outage', 'emulated', 'emulated path is down'],
+    ['ts-unpacker', 'not-mpeg-ts', 'refused', 'MPEG-TS'],
+    ['pcap-source', 'bad-headers', 'refused', 'header'],
+    ['pcap-source', 'incomplete-fragments', 'refused', 'fragments'],
+    ['pcap-source', 'unsupported-link-type', 'refused', 'kind of link'],
     ['pcap-sink', 'buffer-full', 'local', 'disk'],
     ['my-element', 'buffer-full', 'local', 'its reason is "buffer-full"'],
     ['pcap-source', 'not-udp', 'meant', 'not UDP'],

@@ -112,6 +112,6 @@ export class Player {
     if (seen.length === 0) return 'No RTP has passed here yet.';
     if (seen.some(({ codec }) => codec === undefined))
       return 'The codec is unknown. Choose it here, or tell the pipeline with an SDP file or ?codec=.';
-    return `It carries ${seen[0].codec?.split(/[/;]/)[0]}, and only VP8 and H.264 can be shown.`;
+    return `It carries ${seen[0].codec?.split(/[/;]/)[0]}, and only VP8, H.264 and H.265 can be shown.`;
   }
 }
