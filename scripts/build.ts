@@ -4,6 +4,7 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build, type BuildOptions } from 'esbuild';
 import { buildAddon } from '../src/net/build-addon.js';
 import { buildPages } from './build-page.js';
+import { ES_MODULE_LIBRARIES } from './es-modules.js';
 import { licencesOf } from './licences.js';
 
 /**
@@ -11,8 +12,7 @@ import { licencesOf } from './licences.js';
  * The command line therefore has its own copies. The library uses the application's.
  */
 const BUNDLED_IN_CLI = ['rxjs', 'zod', 'commander', 'jsonc-parser', 'fastest-levenshtein'];
-/** A script cannot take the default export of these from `require`, as they are ES modules. */
-BUNDLED_IN_CLI.push('string-width', 'tinyqueue', 'wrap-ansi');
+BUNDLED_IN_CLI.push(...ES_MODULE_LIBRARIES);
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8')) as { dependencies: object };
 const common = {

@@ -8,6 +8,7 @@ import { parseArgs } from 'node:util';
 import { buildSync } from 'esbuild';
 import { packageRoot } from '../src/core/package-root.js';
 import type { Target } from '../test/fuzz/target.js';
+import { ES_MODULE_LIBRARIES } from './es-modules.js';
 
 const FUZZER = '@jazzer.js/core@4.0.0';
 /** One input may take this long, however busy the machine. */
@@ -49,10 +50,7 @@ function bundle(name: string, outfile: string): Target {
   buildSync({
     stdin: { contents, resolveDir: targetsFolder },
     ...{ outfile, bundle: true, platform: 'node', packages: 'external', logLevel: 'error' },
-    // CommonJS cannot take the default export of these ES modules from `require`.
-    alias: Object.fromEntries(
-      ['string-width', 'tinyqueue', 'wrap-ansi'].map((name) => [name, `./node_modules/${name}/index.js`]),
-    ),
+    alias: Object.fromEntries(ES_MODULE_LIBRARIES.map((name) => [name, `./node_modules/${name}/index.js`])),
     define: { 'import.meta.url': JSON.stringify(pathToFileURL(outfile)) },
   });
   return (createRequire(import.meta.url)(outfile) as { target: Target }).target;
