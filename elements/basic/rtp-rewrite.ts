@@ -2,12 +2,12 @@ import { Subject } from 'rxjs';
 import { z } from 'zod';
 import { defineElement } from '../../src/core/element.js';
 import { Renumbering } from '../../src/features/rewrite/renumbering.js';
-import { rewriteReports } from '../../src/features/rewrite/reports.js';
 import { rtcp, rtp } from '../../src/media/formats.js';
 import { payloadType, payloadTypeKey, ssrc } from '../../src/media/options.js';
 import { makeRtcp, type RtcpDatagram, type RtpPacket } from '../../src/media/packets.js';
 import { PerStream } from '../../src/media/per-stream.js';
 import { rewriteRtp } from '../../src/media/rewrite.js';
+import { rewriteReports } from '../../src/media/source-rtcp.js';
 import type { RtpStream } from '../../src/media/stream.js';
 import { makeStream, type OwnedStream } from '../../src/media/streams/standalone-stream.js';
 

@@ -38,7 +38,7 @@ export const playerFile = defineElement({
       for (const ssrc of ssrcsIn(item)) {
         const track = tracks.of(ssrc);
         if (!track) continue;
-        const packets = compoundFor(item, ssrc, track.ssrc, (given) => track.splice.timestamp(given));
+        const packets = compoundFor(item, ssrc, track.ssrc, track.splice.ticks);
         socket.send(makeRtcp(packets, item.timeMs), track.address);
       }
     }

@@ -4,20 +4,10 @@ import { defineElement } from '../../src/core/element.js';
 import { duration } from '../../src/core/units.js';
 import { GapAudit } from '../../src/features/feedback/gap-audit.js';
 import { rtcp, rtp } from '../../src/media/formats.js';
-import { asRtp, makeRtcp, type RtcpDatagram, type RtpPacket, withData } from '../../src/media/packets.js';
+import { makeRtcp, type RtcpDatagram } from '../../src/media/packets.js';
 import { PerStream } from '../../src/media/per-stream.js';
-import { allocate, writeUint16 } from '../../src/wire/bytes.js';
+import { rewriteRtp } from '../../src/media/rewrite.js';
 import type { CcfbBlock, RtcpPacket } from '../../src/wire/rtcp/types.js';
-
-const SEQUENCE_OFFSET = 2;
-
-function withSequence(packet: RtpPacket, sequence: number): RtpPacket {
-  if (sequence === packet.sequence) return packet;
-  const data = allocate(packet.data.length);
-  data.set(packet.data);
-  writeUint16(data, SEQUENCE_OFFSET, sequence);
-  return asRtp(withData(packet, data), { ...packet, sequence }, packet.stream, packet.numbering);
-}
 
 export const ccfbAuditor = defineElement({
   name: 'ccfb-auditor',
@@ -77,7 +67,8 @@ export const ccfbAuditor = defineElement({
     const out = inputs.in.pipe(
       map((packet) => {
         const { audit } = streams.of(packet.stream);
-        return withSequence(packet, audit.renumber(packet.sequence, packet.timestamp, packet.timeMs));
+        const sequence = audit.renumber(packet.sequence, packet.timestamp, packet.timeMs);
+        return sequence === packet.sequence ? packet : rewriteRtp(packet, { sequence });
       }),
     );
     return { out, feedback };

@@ -5,21 +5,16 @@ import { KnownSsrcs } from '../../src/features/sessions/known-ssrcs.js';
 import { datagram } from '../../src/media/formats.js';
 import { payloadType } from '../../src/media/options.js';
 import { type Datagram, makeDatagram } from '../../src/media/packets.js';
+import { partAbout } from '../../src/media/source-rtcp.js';
 import { isRtcp } from '../../src/wire/demux.js';
 import { encodeRtcp, parseRtcp } from '../../src/wire/rtcp/compound.js';
 import type { RtcpPacket } from '../../src/wire/rtcp/types.js';
 
 const WARN_AFTER_PACKETS = 1000;
 
-/** What an RTCP packet says about these SSRCs. */
-function partAbout(packet: RtcpPacket, ssrcs: KnownSsrcs): RtcpPacket[] {
-  if (packet.type === 'sr' || packet.type === 'rr') return ssrcs.has(packet.ssrc) ? [packet] : [];
-  if (packet.type === 'sdes') {
-    const chunks = packet.chunks.filter(({ ssrc }) => ssrcs.has(ssrc));
-    return chunks.length > 0 ? [{ ...packet, chunks }] : [];
-  }
-  const leaving = packet.type === 'bye' ? packet.ssrcs.filter((ssrc) => ssrcs.has(ssrc)) : [];
-  return packet.type === 'bye' && leaving.length > 0 ? [{ ...packet, ssrcs: leaving }] : [];
+/** A source that has stopped sending begins its compounds with an RR. */
+function ownPart(packet: RtcpPacket, ssrcs: KnownSsrcs): RtcpPacket | undefined {
+  return packet.type === 'rr' && ssrcs.has(packet.ssrc) ? packet : partAbout(packet, ssrcs);
 }
 
 export const sectionSelect = defineElement({
@@ -36,7 +31,7 @@ export const sectionSelect = defineElement({
     context.consume(inputs.in, (item) => {
       const { data, timeMs, ecn, from, to } = item;
       if (isRtcp(data)) {
-        const ours = (parseRtcp(data) ?? []).flatMap((packet) => partAbout(packet, ssrcs));
+        const ours = (parseRtcp(data) ?? []).flatMap((packet) => ownPart(packet, ssrcs) ?? []);
         if (ours.length > 0) out.next(makeDatagram(encodeRtcp(ours), timeMs, ecn, from, to));
       } else if (payloadTypes.includes(data[1] & 0x7f)) {
         patience = Infinity;

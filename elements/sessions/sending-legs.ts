@@ -7,10 +7,11 @@ import {
   legListOptions,
   listOfLegs,
 } from '../../src/features/sessions/pipeline/leg-list.js';
+import type { Params } from '../../src/features/sessions/pipeline/params.js';
 import { places } from '../../src/features/sessions/pipeline/place-options.js';
 import { settleKeys } from '../../src/features/sessions/pipeline/sdp-keys.js';
 import { agreedParams, readAnswerFile } from '../../src/features/sessions/pipeline/sdp-sending.js';
-import { type Params, selectEntry, unlessGiven } from '../../src/features/sessions/pipeline/sdp-sessions.js';
+import { selectEntry, unlessGiven } from '../../src/features/sessions/pipeline/sdp-sessions.js';
 import type { PlaceOf } from '../../src/features/sessions/place.js';
 import type { Session } from '../../src/features/sessions/sessions.js';
 import { isMulticast } from '../../src/net/hosts.js';

@@ -1,14 +1,13 @@
 // The file of `rtpipe analyze --html`.
 import { accessSync, constants, existsSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { fileErrorReason, InputError } from '../core/errors.js';
+import { InputError, writeErrorReason } from '../core/errors.js';
 import { fileIdentity } from '../features/captures/pipeline/same-file.js';
 import type { Report } from '../features/captures/report/report.js';
 import { printable } from './text.js';
 
 function unwritable(path: string, error: unknown): InputError {
-  const reason = existsSync(dirname(path)) ? fileErrorReason(error) : 'there is no such folder';
-  return new InputError(`--html ${path} cannot be written: ${reason}`);
+  return new InputError(`--html ${path} cannot be written: ${writeErrorReason(error)}`);
 }
 
 /** Better now than after a long read. */

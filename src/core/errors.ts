@@ -61,6 +61,6 @@ export function fileErrorReason(error: unknown): string {
 
 /** The same for a file that is being made, where what is missing is its folder. */
 export function writeErrorReason(error: unknown): string {
-  const isAbsent = (error as NodeJS.ErrnoException).code === 'ENOENT';
+  const isAbsent = ['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '');
   return isAbsent ? 'there is no such folder' : fileErrorReason(error);
 }

@@ -5,7 +5,8 @@ import { sequenceDelta } from '../../wire/serial.js';
 
 /** This far behind, a gap is forgotten, long before its number comes round again. */
 const GAP_LIFE_PACKETS = 16_384;
-const MAX_MISORDER = 3000;
+/** A packet further behind than this begins a new numbering. */
+const MAX_LATE_PACKETS = 3000;
 
 export type AuditVerdict = 'honest' | 'dishonest';
 
@@ -34,7 +35,7 @@ export class GapAudit {
       this.verdict = undefined;
       this.dueMs = this.nextDueMs(nowMs);
     }
-    if (step > 0 || step < -MAX_MISORDER) [this.highest, this.lastTimestamp] = [sequence, timestamp];
+    if (step > 0 || step < -MAX_LATE_PACKETS) [this.highest, this.lastTimestamp] = [sequence, timestamp];
     const shifted = (sequence + this.offset) & 0xffff;
     if (this.gap === undefined) return shifted;
     const pastGap = sequenceDelta(shifted, this.gap);

@@ -1,3 +1,4 @@
+import type { Mapping } from '../../media/source-rtcp.js';
 import { VIDEO_CLOCK_RATE } from '../../wire/codec.js';
 import type { RtpHeader } from '../../wire/rtp.js';
 import { sequenceDelta, timestampDelta } from '../../wire/serial.js';
@@ -6,12 +7,6 @@ export interface FirstValues {
   readonly ssrc?: number;
   readonly sequence?: number;
   readonly timestamp?: number;
-}
-
-/** What a source's SSRC becomes, and what is added to its timestamps. */
-export interface Mapping {
-  readonly ssrc: number;
-  readonly ticks: number;
 }
 
 /** Shifts a stream's sequence numbers and timestamps. When another source takes over, both go on from where they were. */

@@ -25,6 +25,11 @@ export class Splice {
 
   constructor(private readonly clockRate: number) {}
 
+  /** What is now added to timestamps. */
+  get ticks(): number {
+    return this.timestampOffset;
+  }
+
   /** The next packet begins another stream. A number is skipped if this one was cut short within a frame. */
   cut(skipsNumber = false): void {
     if (this.head && skipsNumber) this.nextSequence = (this.nextSequence ?? 0) + 1;

@@ -1,5 +1,5 @@
 // Two Chromium viewers of examples/whep: one on a path that loses packets, one behind a bottleneck.
-// whep.test.ts runs this in a network namespace, and judges the figures that it prints.
+// chromium.test.ts runs this in a network namespace, and judges the figures that it prints.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';

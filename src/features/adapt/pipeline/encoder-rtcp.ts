@@ -1,11 +1,11 @@
 // RTCP between the encoders and a far end that sees other streams, numbers and timestamps than they sent.
 import { editRtcp, makeRtcp, type RtcpDatagram } from '../../../media/packets.js';
+import { rewriteReports } from '../../../media/source-rtcp.js';
 import { nextPortUp } from '../../../wire/address.js';
 import type { RtcpPacket } from '../../../wire/rtcp/types.js';
 import { emptyReport } from '../../reports/compound.js';
 import { hostCname } from '../../reports/pipeline/common.js';
 import { repairRequests } from '../../reports/repair-requests.js';
-import { rewriteReports } from '../../rewrite/reports.js';
 import type { Selector } from './selector.js';
 import type { Source } from './source.js';
 

@@ -1,4 +1,5 @@
 // What the breakers found and did, for people.
+import { formatPercent } from '../../../media/figures.js';
 import type { Finding } from '../findings.js';
 import type { ResumeCause } from '../hold.js';
 import { LONGEST_OUTAGE_MS } from '../outage.js';
@@ -30,10 +31,6 @@ export function seconds(ms: number): string {
   return `${(ms / 1000).toFixed(1)} s`;
 }
 
-function percent(fraction: number): string {
-  return `${(100 * fraction).toFixed(1)}%`;
-}
-
 function rate(bitsPerSecond: number): string {
   return `${Math.round(bitsPerSecond / 1000)} kbit/s`;
 }
@@ -49,16 +46,16 @@ export function describeFinding(finding: Finding, delayName = ROUND_TRIP): strin
     case 'congestion':
       return (
         `it sends ${rate(finding.sentBitsPerSecond)}, over ten times the ${rate(finding.tcpBitsPerSecond)} ` +
-        `that TCP would get at ${percent(finding.lossFraction)} loss and a ${Math.round(finding.rttMs)} ms ${ROUND_TRIP}`
+        `that TCP would get at ${formatPercent(finding.lossFraction)} loss and a ${Math.round(finding.rttMs)} ms ${ROUND_TRIP}`
       );
     case 'usability': {
       const delay =
         finding.delayMs === undefined ? '' : ` and a ${Math.round(finding.delayMs)} ms ${delayName}`;
       const count = `warning ${finding.warnings} of ${finding.warningLimit}`;
       const unsent = finding.unsentFraction
-        ? `; ${percent(finding.unsentFraction)} of its packets were dropped on this side, not by the network`
+        ? `; ${formatPercent(finding.unsentFraction)} of its packets were dropped on this side, not by the network`
         : '';
-      return `its media is hardly usable at ${percent(finding.lossFraction)} loss${delay} (${count})${unsent}`;
+      return `its media is hardly usable at ${formatPercent(finding.lossFraction)} loss${delay} (${count})${unsent}`;
     }
   }
 }

@@ -3,17 +3,16 @@ import type { RtcpDatagram } from '../../../media/packets.js';
 import type { RtcpPacket } from '../../../wire/rtcp/types.js';
 import { digestRtcp } from '../../breakers/rtcp-digest.js';
 import { answer } from '../../repair/pipeline/greeting.js';
+import { cnameOf } from '../../reports/compound.js';
 import { RepairTally } from '../tallies/repair-tally.js';
 import type { Accounts } from './accounts.js';
-
-const CNAME = 1;
 
 /** What a source says of itself. */
 function bookOwn(accounts: Accounts, packet: RtcpPacket, { from, to, timeMs }: RtcpDatagram): void {
   if (packet.type === 'sr') accounts.ofSender(packet.ssrc, from, to, true)?.addSenderReport(packet, timeMs);
-  for (const { ssrc, items } of packet.type === 'sdes' ? packet.chunks : []) {
-    const tally = accounts.ofSender(ssrc, from, to, false);
-    if (tally) tally.cname = items.find(({ type }) => type === CNAME)?.text ?? tally.cname;
+  for (const chunk of packet.type === 'sdes' ? packet.chunks : []) {
+    const tally = accounts.ofSender(chunk.ssrc, from, to, false);
+    if (tally) tally.cname = cnameOf(chunk) ?? tally.cname;
   }
   for (const ssrc of packet.type === 'bye' ? packet.ssrcs : []) {
     const tally = accounts.ofSender(ssrc, from, to, false);

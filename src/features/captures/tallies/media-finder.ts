@@ -5,6 +5,7 @@ import { type Address, isSameAddress } from '../../../wire/address.js';
 import { readUint32, view } from '../../../wire/bytes.js';
 import { isRtcp } from '../../../wire/demux.js';
 import { PacketType } from '../../../wire/rtcp/codec.js';
+import { BLOCK_BYTES } from '../../../wire/rtcp/report-blocks.js';
 import { isSurelyCompound } from '../../../wire/rtcp/salvage.js';
 import { parseRtp, RTP_HEADER_BYTES } from '../../../wire/rtp.js';
 import { isDns } from '../formats/dns.js';
@@ -18,7 +19,6 @@ import { type Candidate, Probation } from './probation.js';
 const REMEMBERED = 32_768;
 /** Of a stream not yet known, only a datagram that no Ethernet would carry is taken for a possible run. */
 const ETHERNET_MTU = 1500;
-const REPORT_BLOCK_BYTES = 24;
 
 /** `unconfirmed` is what looked like RTP between hosts that exchange media, but made no stream. */
 export type RefusalReason = 'not-media' | 'unconfirmed';
@@ -176,7 +176,7 @@ export class MediaFinder {
     if (data[1] === PacketType.sr) this.name(readUint32(data, 4), { from, to });
     const firstBlock = data[1] === PacketType.sr ? 28 : 8;
     for (let block = 0; block < (data[0] & 0x1f); block++) {
-      this.name(readUint32(data, firstBlock + block * REPORT_BLOCK_BYTES), { from: to, to: from });
+      this.name(readUint32(data, firstBlock + block * BLOCK_BYTES), { from: to, to: from });
     }
   }
 

@@ -1,6 +1,7 @@
 // The RTCP between a jitter buffer's senders and its player.
 import type { Timer } from '../../../core/clock/clock.js';
 import { editRtcp, type RtcpDatagram } from '../../../media/packets.js';
+import { isAboutSources, partAbout } from '../../../media/source-rtcp.js';
 import type { RepairReceiver } from './repair-receiver.js';
 
 const MAX_HELD_BYES = 1024;
@@ -52,16 +53,7 @@ export class PlayerRtcp {
   private withoutRepairStreams(datagram: RtcpDatagram): RtcpDatagram | undefined {
     const { shown, expectsRepair } = this.receiver;
     if (!expectsRepair) return datagram;
-    const kept = editRtcp(datagram, (packet) => {
-      if (packet.type === 'sr') return shown.has(packet.ssrc) ? packet : undefined;
-      if (packet.type === 'bye') {
-        const ssrcs = packet.ssrcs.filter((ssrc) => shown.has(ssrc));
-        return ssrcs.length > 0 ? { ...packet, ssrcs } : undefined;
-      }
-      if (packet.type !== 'sdes') return packet;
-      const chunks = packet.chunks.filter(({ ssrc }) => shown.has(ssrc));
-      return chunks.length > 0 ? { ...packet, chunks } : undefined;
-    });
+    const kept = editRtcp(datagram, (packet) => (isAboutSources(packet) ? partAbout(packet, shown) : packet));
     return kept?.packets.some(({ type }) => type === 'sr' || type === 'bye') ? kept : undefined;
   }
 }

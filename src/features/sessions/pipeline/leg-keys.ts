@@ -1,8 +1,7 @@
 import { booleanOf } from '../../../core/options.js';
 import { loadKeyList, readKeyFile } from '../../srtp/pipeline/srtp-keys.js';
 import { SUITE_NAMES } from '../../srtp/master-key.js';
-
-type Params = Readonly<Record<string, unknown>>;
+import type { Params } from './params.js';
 
 function keysIn(key: unknown): string[] | undefined {
   return key === undefined

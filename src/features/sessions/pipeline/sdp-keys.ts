@@ -3,9 +3,7 @@ import { agreedKeys } from '../../srtp/agreed-keys.js';
 import { parseMasterKey } from '../../srtp/master-key.js';
 import type { SdpMedia } from '../../../wire/sdp/media.js';
 import { readKeyFile } from '../../srtp/pipeline/srtp-keys.js';
-
-/** Params, among them `key`, `keyFile` and `peerKey`. */
-type Keys = Readonly<Record<string, unknown>>;
+import type { Params } from './params.js';
 
 const GIVE_A_KEY = 'give the key: --set keyFile=FILE, or an a=crypto line in "sdp"';
 
@@ -23,11 +21,11 @@ function sectionOf(text: string, section: number): string {
 
 /** Gives what must replace the keys in `given`. `own` is our side's section, and `answer` the far end's. */
 export async function settleKeys(
-  given: Keys,
+  given: Params,
   section: number,
   own: SdpMedia | undefined,
   answer?: SdpMedia,
-): Promise<Keys> {
+): Promise<Params> {
   if (!own?.keying && !answer?.keying) return {};
   if (answer?.keying && !answer.crypto) throw new Error(lacksExchange('the answer', answer));
   if (given.key && given.keyFile) throw new Error('give either key or keyFile');

@@ -1,8 +1,9 @@
 import type { ElementDescription } from '../../../core/description.js';
 import { joining } from '../multicast.js';
 import { rtxOf, type Session } from '../sessions.js';
+import type { Params } from './params.js';
 import { settleKeys } from './sdp-keys.js';
-import { ownParams, type Params, type SessionOptions, unlessGiven } from './sdp-sessions.js';
+import { ownParams, type SessionOptions, unlessGiven } from './sdp-sessions.js';
 
 /** The bounds of `receiver-reports`. */
 const MAX_TRR_INTERVAL_MS = 60_000;

@@ -2,7 +2,8 @@
 import type { SdpAgreement } from '../../../wire/sdp/agreement.js';
 import type { SdpMedia } from '../../../wire/sdp/media.js';
 import { rtxOf } from '../sessions.js';
-import { openSdpFile, type Params, type SdpFile } from './sdp-sessions.js';
+import type { Params } from './params.js';
+import { openSdpFile, type SdpFile } from './sdp-sessions.js';
 
 export interface Answer extends SdpFile<SdpAgreement> {
   /** In words, each section that may get no media. */

@@ -10,10 +10,9 @@ import type { Address } from '../../../wire/address.js';
 import type { SdpMedia } from '../../../wire/sdp/media.js';
 import { type Session, sessionsOf } from '../sessions.js';
 import { fileFor, portsAbove } from './leg-list.js';
+import type { Params } from './params.js';
 
 const MAX_SDP_BYTES = 256 * 1024;
-
-export type Params = Readonly<Record<string, unknown>>;
 
 export const sessionOptions = {
   listen: address()

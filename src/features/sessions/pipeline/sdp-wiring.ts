@@ -5,7 +5,8 @@ import type { ElementDescription } from '../../../core/description.js';
 import type { SdpMedia } from '../../../wire/sdp/media.js';
 import { joining } from '../multicast.js';
 import type { Session } from '../sessions.js';
-import { ownParams, type Params, type SdpFile, selectEntry, type SessionOptions } from './sdp-sessions.js';
+import type { Params } from './params.js';
+import { ownParams, type SdpFile, selectEntry, type SessionOptions } from './sdp-sessions.js';
 
 export class SdpWiring {
   readonly elements: Record<string, ElementDescription> = {};

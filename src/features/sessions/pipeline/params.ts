@@ -1,0 +1,2 @@
+/** The params that a leg's description is given, by name. */
+export type Params = Readonly<Record<string, unknown>>;
