@@ -5,17 +5,19 @@ const LARGE_HEAP_BYTES = 40e6;
 const LIVE_YOUNG_BYTES = 3e6;
 /** The bytecode that a function runs before V8 considers compiling it. */
 const [EAGER_BUDGET, USUAL_BUDGET] = [8000, 67_584];
-const LIGHT_UTILIZATION = 0.1;
+/** Shares of the time for which the event loop is busy. */
+const [IDLE_UTILIZATION, LIGHT_UTILIZATION] = [0.004, 0.1];
+const EAGER_MS = 30_000;
 const CHECK_MS = 500;
 
 /**
  * Under a light load, what runs once a frame would wait minutes to be compiled, and cost far more till then.
- * Under a heavy one, what matters is soon compiled, and the rest is not worth it.
+ * What is still not compiled after a while, or under a heavy load, is too rare to be worth it.
  */
-function compilerFlags(utilization: number): string {
+function compilerFlags(isEager: boolean): string {
   // Later versions have a quicker compiler for such code, and complain of the flag.
   if (!process.versions.v8.startsWith('11.')) return '';
-  return ` --interrupt-budget=${utilization < LIGHT_UTILIZATION ? EAGER_BUDGET : USUAL_BUDGET}`;
+  return ` --interrupt-budget=${isEager ? EAGER_BUDGET : USUAL_BUDGET}`;
 }
 
 function collectorFlags(isLive: boolean): string {
@@ -41,13 +43,15 @@ function collectorFlags(isLive: boolean): string {
  */
 export function tuneV8(isLive: boolean): void {
   let before = performance.eventLoopUtilization();
-  let [inForce, earlierUtilization] = ['', 0];
+  let [inForce, earlierUtilization, eagerMs] = ['', 0, EAGER_MS];
   function follow(): void {
     const now = performance.eventLoopUtilization();
     const { utilization } = performance.eventLoopUtilization(now, before);
     // The first packets always make one busy spell, and that is just when functions are given their budgets.
     const lasting = Math.min(utilization, earlierUtilization) || 0;
-    const flags = collectorFlags(isLive) + (isLive ? compilerFlags(lasting) : '');
+    if (lasting > IDLE_UTILIZATION) eagerMs -= CHECK_MS;
+    const isEager = eagerMs > 0 && lasting < LIGHT_UTILIZATION;
+    const flags = collectorFlags(isLive) + (isLive ? compilerFlags(isEager) : '');
     [before, earlierUtilization] = [now, utilization || 0];
     if (flags !== inForce) setFlagsFromString((inForce = flags));
   }
