@@ -21,6 +21,10 @@ export const ccfbGenerator = defineElement({
     interval: duration({ min: '1ms', max: '5s' })
       .prefault('50ms')
       .describe('The time between reports to a peer'),
+    followFrames: z
+      .boolean()
+      .default(false)
+      .describe('Reports as a video frame ends where it can, which is sooner. The interval is then a mean'),
     share: fraction({ min: '0.1%' })
       .optional()
       .describe(
@@ -33,7 +37,7 @@ export const ccfbGenerator = defineElement({
     // It leaves room for the RR and CNAME of a 1200-byte compound.
     mtu: mtuOption(1120),
   }),
-  run(inputs, { interval, share, dialect, mtu }, context) {
+  run(inputs, { interval, followFrames, share, dialect, mtu }, context) {
     const { clock } = context;
     const out = new Subject<RtcpDatagram>();
     const format = {
@@ -50,7 +54,7 @@ export const ccfbGenerator = defineElement({
         new FeedbackPeer(
           stream,
           new CcfbBuilder(format),
-          new FeedbackPace(interval, share),
+          new FeedbackPace(interval, share, followFrames),
           clock,
           (report) => out.next(report),
         );

@@ -63,6 +63,29 @@ describe('ccfb-generator', () => {
     expect([to?.text, local?.text]).toEqual(['10.0.0.1:5000', '10.0.0.9:5004']);
   });
 
+  it.each([1, 8, 16, 33, 40, 67, 200])(
+    'follows frames %d ms apart, with no more reports and no longer waits than the interval gives',
+    async (frameMs) => {
+      const [t, stream] = [await testElement(ccfbGenerator, { followFrames: true }), from(1)];
+      const frames = Math.floor(2000 / frameMs);
+      for (const frame of range(0, frames)) {
+        for (const [i, marker] of [false, true].entries())
+          t.push('in', rtpPacket(stream, { sequence: 2 * frame + i, timeMs: t.clock.now(), marker }));
+        await t.advance(frameMs);
+      }
+      await t.advance(50);
+      const reports = t.pull('out');
+      const waitsMs = reports.flatMap((each) =>
+        claims([each]).map(({ sequence }) => each.timeMs - (sequence >> 1) * frameMs),
+      );
+      expect(waitsMs).toHaveLength(2 * frames);
+      expect(Math.max(...waitsMs)).toBeLessThanOrEqual(50);
+      expect(reports.length).toBeLessThanOrEqual(2000 / 50 + 2);
+      const offFrames = reports.slice(0, -1).filter(({ timeMs }) => timeMs % frameMs !== 0);
+      if (frameMs >= 33 || frameMs === 1) expect(offFrames).toEqual([]);
+    },
+  );
+
   it('reports a lone arrival, and nothing for an interval with none', async () => {
     const t = await testElement(ccfbGenerator);
     await play(t, from(1), [7], { gapMs: 2000 });

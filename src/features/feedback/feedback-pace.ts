@@ -7,12 +7,15 @@ const SILENCE_MS = 1000;
 /** A fixed interval, of which some turns are skipped if feedback must keep within a share of the media rate. */
 export class FeedbackPace {
   private gridMs: number | undefined = undefined;
+  private openMs = -Infinity;
   private owedBytes = 0;
   private lastMediaMs = 0;
 
   constructor(
     private readonly intervalMs: number,
     private readonly share?: number,
+    /** A turn may come early, at the end of a frame. They are no more frequent for that. */
+    private readonly followsFrames = false,
   ) {}
 
   countMedia(bytes: number, timeMs: number): void {
@@ -27,9 +30,17 @@ export class FeedbackPace {
 
   /** The first turn after `nowMs`. Turns lie on a grid, so a timer that fires late causes no drift. */
   nextTurnMs(nowMs: number): number {
+    if (this.followsFrames) return nowMs + this.intervalMs;
     const lastMs = this.gridMs ?? nowMs;
     this.gridMs = lastMs + (Math.floor(Math.max(0, nowMs - lastMs) / this.intervalMs) + 1) * this.intervalMs;
     return this.gridMs;
+  }
+
+  /** Takes the next turn now, if it may come so early. */
+  takeEarlyTurn(nowMs: number): boolean {
+    if (!this.followsFrames || nowMs < this.openMs) return false;
+    this.openMs = Math.max(this.openMs + this.intervalMs, nowMs + this.intervalMs / 2);
+    return true;
   }
 
   maySend(nowMs: number): boolean {

@@ -23,6 +23,10 @@ export class FeedbackPeer {
   add(log: ArrivalLog, packet: RtpPacket): void {
     this.builder.add(log, packet, packet.timeMs, packet.ecn, sizeOf(packet));
     this.pace.countMedia(sizeOf(packet), packet.timeMs);
+    if (packet.marker && this.pace.takeEarlyTurn(packet.timeMs)) {
+      this.timer?.cancel();
+      this.timer = this.clock.at(packet.timeMs, this.turn);
+    }
     this.timer ??= this.clock.at(this.pace.nextTurnMs(packet.timeMs), this.turn);
   }
 
@@ -34,6 +38,8 @@ export class FeedbackPeer {
 
   private readonly turn = (): void => {
     const nowMs = this.clock.now();
+    // A turn that no frame brought forward is used up all the same.
+    this.pace.takeEarlyTurn(nowMs);
     if (this.pace.maySend(nowMs)) this.burst();
     else this.timer = this.clock.at(this.pace.nextTurnMs(nowMs), this.turn);
   };
