@@ -1,3 +1,4 @@
+import { everyAbout } from '../../src/core/clock/about.js';
 import type { Timer } from '../../src/core/clock/clock.js';
 import { defineElement } from '../../src/core/element.js';
 import { Stops } from '../../src/features/recovery/pipeline/stops.js';
@@ -35,7 +36,7 @@ export const stopWatcher = defineElement({
 
     context.consume(inputs.in, (packet) => {
       stops.addPacket(packet);
-      timer ??= clock.every(TICK_MS, tick);
+      timer ??= everyAbout(clock, TICK_MS, tick);
     });
     context.consume(inputs.rtcp, (item) => stops.readRtcp(item));
     context.streams(() => stops.statuses());

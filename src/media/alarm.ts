@@ -1,3 +1,4 @@
+import { atAbout } from '../core/clock/about.js';
 import type { Clock, Timer } from '../core/clock/clock.js';
 
 const DRAIN_POLL_MS = 5;
@@ -12,12 +13,14 @@ export class Alarm {
     private readonly callback: () => void,
   ) {}
 
-  /** Replaces the deadline. Infinity switches it off. */
-  set(timeMs: number): void {
+  /** Replaces the deadline. Infinity switches it off. With `isLoose`, it may ring a little early: see `atAbout`. */
+  set(timeMs: number, isLoose = false): void {
     if (timeMs === this.dueMs) return;
+    const { clock, ring } = this;
     this.timer?.cancel();
     this.dueMs = timeMs;
-    this.timer = timeMs < Infinity ? this.clock.at(timeMs, this.ring) : undefined;
+    if (timeMs < Infinity) this.timer = isLoose ? atAbout(clock, timeMs, ring) : clock.at(timeMs, ring);
+    else this.timer = undefined;
   }
 
   private readonly ring = (): void => {

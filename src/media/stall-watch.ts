@@ -1,3 +1,4 @@
+import { everyAbout } from '../core/clock/about.js';
 import type { Clock, Timer } from '../core/clock/clock.js';
 
 const TICK_MS = 200;
@@ -19,7 +20,7 @@ export class StallWatch {
   start(): void {
     if (this.timer) return;
     this.aliveMs = this.clock.now();
-    this.timer = this.clock.every(TICK_MS, () => {
+    this.timer = everyAbout(this.clock, TICK_MS, () => {
       const nowMs = this.clock.now();
       this.check(nowMs);
       if (this.onTick(nowMs)) return;

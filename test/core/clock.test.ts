@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { interval, take, toArray } from 'rxjs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
+import { everyAbout } from '../../src/core/clock/about.js';
 import { RealClock } from '../../src/core/clock/real.js';
 import { VirtualClock } from '../../src/core/clock/virtual.js';
 import { bitrate, duration, fraction, size } from '../../src/index.js';
@@ -97,6 +98,26 @@ describe('the real clock', () => {
       const timer = clock.every(2.5, () => ticks.push(clock.now()) === 20 && resolve(timer.cancel()));
     });
     ticks.forEach((timeMs, index) => expect(timeMs).toBeGreaterThanOrEqual(startMs + 2.5 * (index + 1)));
+  });
+
+  it('runs a routine check a little early if it is awake anyway, and nothing else', () => {
+    const clock = new RealClock();
+    const now = vi.spyOn(clock, 'now').mockReturnValue(0);
+    const fired = [];
+    const timers = [
+      everyAbout(clock, 1000, () => fired.push(['routine', clock.now()])),
+      clock.at(1001, () => fired.push(['exact', clock.now()])),
+    ];
+    for (const timeMs of [900, 970, 1000, 1001, 1950, 1960]) {
+      now.mockReturnValue(timeMs);
+      clock.wake();
+    }
+    timers.forEach((timer) => timer.cancel());
+    expect(fired).toEqual([
+      ['routine', 970],
+      ['exact', 1001],
+      ['routine', 1960],
+    ]);
   });
 
   it('is not moved by a wall clock that steps', () => {

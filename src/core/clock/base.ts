@@ -1,5 +1,6 @@
 import { type SchedulerAction, Subscription } from 'rxjs';
 import type { Clock, Timer } from './clock.js';
+import { onGrid } from './grid.js';
 import { type TimerOwner, TimerQueue } from './timer-queue.js';
 
 type Work<T> = (this: SchedulerAction<T>, state?: T) => void;
@@ -38,16 +39,7 @@ export abstract class BaseClock implements Clock {
   }
 
   every(periodMs: number, callback: () => void): Timer {
-    if (!(periodMs > 0)) throw new RangeError(`a timer's period must be above 0 ms, not ${periodMs}`);
-    const startMs = this.now();
-    let ticks = 1;
-    const tick = (): void => {
-      ticks = Math.max(ticks + 1, Math.floor((this.now() - startMs) / periodMs) + 1);
-      timer = this.at(startMs + ticks * periodMs, tick);
-      callback();
-    };
-    let timer = this.at(startMs + periodMs, tick);
-    return { cancel: () => timer.cancel() };
+    return onGrid(this, periodMs, callback, (timeMs, tick) => this.at(timeMs, tick));
   }
 
   schedule<T>(work: (this: SchedulerAction<T>, state: T) => void, delayMs?: number, state?: T): Subscription {

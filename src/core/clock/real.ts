@@ -1,9 +1,7 @@
 import { RootClock } from './base.js';
+import { LONGEST_WAIT_MS, NodeWaker, type Waker } from './waker.js';
 
-/** Node's timers overflow past this. */
-const LONGEST_WAIT_MS = 2 ** 31 - 1;
-
-/** Real time, with one Node timer for the earliest deadline. */
+/** Real time, with one timer of the event loop for the earliest deadline. */
 export class RealClock extends RootClock {
   readonly isVirtual = false;
   readonly wallOriginMs = performance.timeOrigin + performance.now() + wallStepMs();
@@ -11,9 +9,8 @@ export class RealClock extends RootClock {
   private readonly source = performance;
   private readonly originMs = performance.now();
   private isWaking = false;
-  private timeoutMs = Infinity;
-  private timeout: NodeJS.Timeout | undefined = undefined;
   private immediate: NodeJS.Immediate | undefined = undefined;
+  private waker: Waker = new NodeWaker(() => this.wake());
 
   now(): number {
     return this.source.now() - this.originMs;
@@ -31,39 +28,21 @@ export class RealClock extends RootClock {
 
   track(): void {}
 
-  protected onFirstChanged(): void {
-    if (this.isWaking) return;
-    const dueMs = this.timers.first?.timeMs ?? Infinity;
-    if (dueMs === Infinity) return this.disarm();
-    // Waking too early for a timer that was since cancelled is cheaper than arming again.
-    if (this.immediate || dueMs >= this.timeoutMs) return;
-    const waitMs = dueMs - this.now();
-    // The timeout stays, for whatever is due after this.
-    if (waitMs <= 0) return void (this.immediate = setImmediate(this.afterImmediate));
-    clearTimeout(this.timeout);
-    this.timeoutMs = dueMs;
-    this.timeout = setTimeout(this.afterTimeout, Math.min(Math.ceil(waitMs), LONGEST_WAIT_MS));
+  /** Takes a better waker than Node's timers make, unless it has one. */
+  useWaker(make: (wake: () => void) => Waker): void {
+    if (!(this.waker instanceof NodeWaker)) return;
+    this.waker.stop();
+    this.waker = make(() => this.wake());
+    this.onFirstChanged();
   }
 
-  private disarm(): void {
-    clearTimeout(this.timeout);
-    clearImmediate(this.immediate);
-    this.timeout = this.immediate = undefined;
-    this.timeoutMs = Infinity;
+  /** For a callback of the event loop that ends with `wake`. Until then, timers come and go at no cost. */
+  awake(): void {
+    this.isWaking = true;
   }
 
-  private readonly afterImmediate = (): void => {
-    this.immediate = undefined;
-    this.wake();
-  };
-
-  private readonly afterTimeout = (): void => {
-    this.timeout = undefined;
-    this.timeoutMs = Infinity;
-    this.wake();
-  };
-
-  private wake(): void {
+  /** Runs the timers that are due. */
+  wake(): void {
     const nowMs = this.now();
     const { added } = this.timers;
     this.isWaking = true;
@@ -71,7 +50,7 @@ export class RealClock extends RootClock {
       // Timers set from here wait for the next turn, so that sockets are read in between.
       for (
         let next = this.timers.first;
-        next && next.timeMs <= nowMs && next.order < added;
+        next && next.earliestMs <= nowMs && next.order < added;
         next = this.timers.first
       ) {
         next.fire();
@@ -81,6 +60,27 @@ export class RealClock extends RootClock {
       this.onFirstChanged();
     }
   }
+
+  protected onFirstChanged(): void {
+    if (this.isWaking) return;
+    const dueMs = this.timers.first?.timeMs ?? Infinity;
+    if (dueMs === Infinity) return this.disarm();
+    if (this.immediate) return;
+    const waitMs = dueMs - this.now();
+    if (waitMs <= 0) this.immediate = setImmediate(this.afterImmediate);
+    else this.waker.set(dueMs, Math.min(Math.ceil(waitMs), LONGEST_WAIT_MS));
+  }
+
+  private disarm(): void {
+    this.waker.stop();
+    clearImmediate(this.immediate);
+    this.immediate = undefined;
+  }
+
+  private readonly afterImmediate = (): void => {
+    this.immediate = undefined;
+    this.wake();
+  };
 }
 
 /** How far the wall clock has stepped since the process began. `Date.now` alone is only good to 1 ms. */

@@ -12,6 +12,9 @@ export interface TimerOwner {
 const FEW = 64;
 
 export class QueuedTimer implements Timer {
+  /** From when a real clock may fire it, if it is awake anyway. */
+  earliestMs: number;
+
   constructor(
     private readonly queue: TimerQueue,
     readonly timeMs: number,
@@ -19,7 +22,9 @@ export class QueuedTimer implements Timer {
     /** Both are let go of once it has fired or been cancelled. */
     public callback: (() => void) | undefined,
     public owner: TimerOwner | undefined,
-  ) {}
+  ) {
+    this.earliestMs = timeMs;
+  }
 
   cancel(): void {
     if (!this.callback) return;

@@ -1,3 +1,4 @@
+import { everyAbout } from '../../core/clock/about.js';
 import type { Clock, Timer } from '../../core/clock/clock.js';
 import { isSameAddress } from '../../wire/address.js';
 import type { Datagram } from '../packets.js';
@@ -104,7 +105,7 @@ export class StreamTable {
 
   private startTicking(): Timer {
     this.lastTickMs = this.clock.now();
-    return this.clock.every(TICK_MS, () => this.tick());
+    return everyAbout(this.clock, TICK_MS, () => this.tick());
   }
 
   private tick(): void {

@@ -23,7 +23,7 @@
 #endif
 
 enum {
-  INTERFACE_VERSION = 7,
+  INTERFACE_VERSION = 8,
   BATCH = 64,
   // Room for any datagram. The excess keeps the slots from sharing the same cache sets.
   SLOT_BYTES = 65536 + 1344,
@@ -111,6 +111,7 @@ napi_value aim_at_group(napi_env env, napi_callback_info info);
 
 // watcher.c
 napi_value open_watcher(napi_env env, napi_callback_info info);
+napi_value open_timer(napi_env env, napi_callback_info info);
 napi_value watch(napi_env env, napi_callback_info info);
 napi_value rest(napi_env env, napi_callback_info info);
 napi_value close_watcher(napi_env env, napi_callback_info info);

@@ -34,6 +34,7 @@ static const struct {
     {"encodeAddress", encode_address},
     {"decodeHost", decode_host},
     {"open", open_watcher},
+    {"openTimer", open_timer},
     {"watch", watch},
     {"rest", rest},
     {"close", close_watcher},

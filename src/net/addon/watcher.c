@@ -1,4 +1,4 @@
-// Owns a socket, and calls JavaScript from the event loop when it is ready.
+// Owns a timer and, unless `fd` is -1, a socket. It calls JavaScript from the event loop when either is ready.
 #include "addon.h"
 #include <unistd.h>
 
@@ -6,6 +6,7 @@ struct watcher {
   uv_poll_t poll;
   uv_timer_t timer;
   int fd;
+  bool is_released;
   napi_env env;
   napi_ref callback;
   napi_async_cleanup_hook_handle cleanup;
@@ -43,10 +44,15 @@ static void on_poll_closed(uv_handle_t *poll) {
 static void release(napi_async_cleanup_hook_handle hook, void *data) {
   (void)hook;
   struct watcher *watcher = data;
-  if (uv_is_closing((uv_handle_t *)&watcher->poll)) return;
+  if (watcher->is_released) return;
+  watcher->is_released = true;
   uv_timer_stop(&watcher->timer);
-  uv_close((uv_handle_t *)&watcher->poll, on_poll_closed);
-  close(watcher->fd);
+  if (watcher->fd < 0) {
+    uv_close((uv_handle_t *)&watcher->timer, on_closed);
+  } else {
+    uv_close((uv_handle_t *)&watcher->poll, on_poll_closed);
+    close(watcher->fd);
+  }
   napi_delete_reference(watcher->env, watcher->callback);
 }
 
@@ -56,7 +62,7 @@ static int start_watcher(napi_env env, int fd, napi_value callback) {
   if (napi_get_uv_event_loop(env, &loop) != napi_ok) return -EINVAL;
   struct watcher *watcher = calloc(1, sizeof *watcher);
   if (!watcher) return -ENOMEM;
-  int status = uv_poll_init(loop, &watcher->poll, fd);
+  int status = fd < 0 ? 0 : uv_poll_init(loop, &watcher->poll, fd);
   if (status < 0) {
     free(watcher);
     return status;
@@ -82,11 +88,16 @@ napi_value open_watcher(napi_env env, napi_callback_info info) {
   return from_int(env, status < 0 ? status : fd);
 }
 
+napi_value open_timer(napi_env env, napi_callback_info info) {
+  return from_int(env, start_watcher(env, -1, read_call(env, info).args[0]));
+}
+
 napi_value watch(napi_env env, napi_callback_info info) {
   struct call call = read_call(env, info);
   void *data;
   if (napi_unwrap(env, call.args[0], &data) != napi_ok) return NULL;
   struct watcher *watcher = data;
+  if (watcher->fd < 0) return NULL;
   uv_poll_start(&watcher->poll, to_int(env, call.args[1]) & (UV_READABLE | UV_WRITABLE), on_ready);
   return NULL;
 }
@@ -96,6 +107,7 @@ napi_value rest(napi_env env, napi_callback_info info) {
   void *data;
   if (napi_unwrap(env, call.args[0], &data) != napi_ok) return NULL;
   struct watcher *watcher = data;
+  uv_update_time(watcher->timer.loop);
   uv_timer_start(&watcher->timer, on_rested, (uint32_t)to_int(env, call.args[1]), 0);
   return NULL;
 }

@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { packageRoot } from '../../core/package-root.js';
 
-const INTERFACE_VERSION = 7;
+const INTERFACE_VERSION = 8;
 export const BATCH = 64;
 export const READABLE = 1;
 export const WRITABLE = 2;
@@ -55,6 +55,8 @@ export interface Addon extends Arithmetic {
   decodeHost(endpoint: Int32Array): string;
   /** Gives the descriptor, and leaves in `endpoint` the port that was bound. */
   open(endpoint: Int32Array, bufferBytes: number, watcher: Watcher): number;
+  /** Makes a watcher with no socket, which can only rest. */
+  openTimer(watcher: Watcher): number;
   watch(watcher: Watcher, events: number): void;
   /** Gives the watcher READABLE once, after whole milliseconds. */
   rest(watcher: Watcher, ms: number): void;

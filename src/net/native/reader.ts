@@ -1,4 +1,5 @@
 import type { Clock } from '../../core/clock/clock.js';
+import { RealClock } from '../../core/clock/real.js';
 import type { Datagram } from '../../media/packets.js';
 import { LocalAddresses } from '../local-addresses.js';
 import type { SocketOptions } from '../socket.js';
@@ -7,6 +8,7 @@ import { ArrivalTimes } from './arrival-times.js';
 import { BATCH, READABLE } from './binding.js';
 import type { Descriptor, Native } from './descriptor.js';
 import type { DropWatch } from './drop-watch.js';
+import { NativeWaker } from './native-waker.js';
 import { Rests } from './rests.js';
 
 /** The system's monotonic time at the clock's zero. A delay between the readings only raises a sample. */
@@ -20,6 +22,7 @@ export class Reader {
   readonly locals: LocalAddresses;
   private readonly times: ArrivalTimes;
   private readonly originMs: number;
+  private readonly root: RealClock | undefined;
   private readonly rests: Rests | undefined;
   private isReading = false;
   private arrivalsPerBatch = BATCH;
@@ -35,7 +38,9 @@ export class Reader {
     this.locals = new LocalAddresses(descriptor.address);
     this.times = new ArrivalTimes(options.clock.now());
     this.originMs = monotonicOriginMs(options.clock);
-    const { latencyBudgetMs } = options;
+    const { latencyBudgetMs, clock } = options;
+    this.root = clock.root instanceof RealClock ? clock.root : undefined;
+    this.root?.useWaker((wake) => new NativeWaker(native.addon, wake));
     this.rests = latencyBudgetMs ? new Rests(latencyBudgetMs) : undefined;
     if (latencyBudgetMs === 'auto') native.addon.acceptRuns(descriptor.fd);
   }
@@ -53,10 +58,12 @@ export class Reader {
     if (this.rests) this.rest(this.rests.afterRead(batch.length, this.hasBacklog, this.readMs));
     const { turn } = this.native;
     turn.begin();
+    this.root?.awake();
     try {
       for (const datagram of batch) listener.received(datagram);
     } finally {
       turn.end();
+      this.root?.wake();
     }
     if (batch.length > 0) this.drops.afterBatch(batch.length, batch[0].timeMs);
   }

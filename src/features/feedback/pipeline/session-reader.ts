@@ -16,6 +16,8 @@ import { type Block, SendLog } from '../send-log.js';
 import { asBlocks } from '../transport-blocks.js';
 
 const TICK_MS = 50;
+/** Looking through so many costs less than waking the process. */
+const FEW_STREAMS = 8;
 /** A tick this late shows a stall of our own. */
 const STALL_MS = 50;
 /** One lost feedback packet means little; several probably mean a path failure (RFC 8888 section 5). */
@@ -150,7 +152,11 @@ export class SessionReader {
   private watch(tracked: Tracked): void {
     if (!tracked.log.isWaiting) return;
     this.waiting.add(tracked);
-    if (this.tickMs === Infinity) this.alarm.set((this.tickMs = this.context.clock.now() + TICK_MS));
+    if (this.tickMs === Infinity) this.setTick(this.context.clock.now() + TICK_MS);
+  }
+
+  private setTick(timeMs: number): void {
+    this.alarm.set((this.tickMs = timeMs), this.waiting.size <= FEW_STREAMS);
   }
 
   private tick(): void {
@@ -166,7 +172,7 @@ export class SessionReader {
       if (log.watch.check(nowMs)) this.missed(tracked, nowMs);
       if (!log.isWaiting) this.waiting.delete(tracked);
     }
-    this.alarm.set((this.tickMs = this.waiting.size > 0 ? nowMs + TICK_MS : Infinity));
+    this.setTick(this.waiting.size > 0 ? nowMs + TICK_MS : Infinity);
   }
 
   /** Streams lose their feedback together, so one event speaks for all. */

@@ -4,6 +4,8 @@ import { Alarm } from '../../../media/alarm.js';
 /** With more sleepers than this, they are woken together, so that looking through them stays cheap. */
 const CROWD = 64;
 const CROWD_GAP_MS = 5;
+/** Looking through so many costs less than waking the process. */
+const FEW = 8;
 
 export interface Sleeper {
   /** Infinity while it has nothing to do. */
@@ -30,11 +32,11 @@ export class Agenda {
     const { dueMs } = sleeper;
     if (dueMs === Infinity) return;
     this.sleepers.add(sleeper);
-    if (dueMs < this.nextMs) this.alarm.set((this.nextMs = dueMs));
+    if (dueMs < this.nextMs) this.setAlarm(dueMs);
   }
 
   remove(sleeper: Sleeper): void {
-    if (this.sleepers.delete(sleeper) && this.size === 0) this.alarm.set((this.nextMs = Infinity));
+    if (this.sleepers.delete(sleeper) && this.size === 0) this.setAlarm(Infinity);
   }
 
   private ring(): void {
@@ -46,6 +48,11 @@ export class Agenda {
       if (dueMs === Infinity) this.sleepers.delete(sleeper);
       nextMs = Math.min(nextMs, dueMs);
     }
-    this.alarm.set((this.nextMs = this.size > CROWD ? Math.max(nextMs, nowMs + CROWD_GAP_MS) : nextMs));
+    this.setAlarm(this.size > CROWD ? Math.max(nextMs, nowMs + CROWD_GAP_MS) : nextMs);
+  }
+
+  /** Ringing early wakes no sleeper, but finds the deadlines that have moved. */
+  private setAlarm(timeMs: number): void {
+    this.alarm.set((this.nextMs = timeMs), this.size <= FEW);
   }
 }
