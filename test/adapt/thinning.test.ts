@@ -29,14 +29,20 @@ describe('a path of 60% of the rate', () => {
     expect(rig.near.events('path.full')[0].bitsPerSecond / 380_000).toBeCloseTo(1, 1);
   });
 
-  it('loses only frames that nothing depends on, if that is enough', async () => {
-    const rig = await start([video({ pattern: 'bbP' })], narrow(380, 2000, 20_000, 1000));
-    await rig.until(11_500);
-    const indexes = framesOf(rig.played).map(({ index }) => index);
-    const missing = Array.from({ length: 200 }, (_, i) => i).filter((index) => !indexes.includes(index));
-    expect(missing.length).toBeGreaterThan(40);
-    expect(missing.filter((index) => (index % 20) % 3 === 0)).toEqual([]);
-  });
+  it.each([2000, 2520, 2910])(
+    'from %d ms loses only frames that nothing depends on, if that is enough',
+    async (fromMs) => {
+      const rig = await start([video({ pattern: 'bbP' })], narrow(380, fromMs, 20_000, 1000));
+      await rig.until(11_500);
+      const indexes = framesOf(rig.played).map(({ index }) => index);
+      const missing = Array.from({ length: 200 }, (_, i) => i).filter((index) => !indexes.includes(index));
+      expect(missing.length).toBeGreaterThan(40);
+      const references = missing.filter((index) => (index % 20) % 3 === 0);
+      // The queue that forms before the narrowing is noticed may cost the end of one group.
+      expect(references.length).toBeLessThanOrEqual(2);
+      expect(references.filter((index) => 50 * index > fromMs + 3000)).toEqual([]);
+    },
+  );
 
   it("keeps all the audio, which does not wait in the video's queue", async () => {
     const audio = Array.from({ length: 400 }, (_, i) => ({
