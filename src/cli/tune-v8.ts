@@ -50,8 +50,8 @@ export function tuneV8(isLive: boolean): void {
     // The first packets always make one busy spell, and that is just when functions are given their budgets.
     const lasting = Math.min(utilization, earlierUtilization) || 0;
     if (lasting > IDLE_UTILIZATION) eagerMs -= CHECK_MS;
-    const isEager = eagerMs > 0 && lasting < LIGHT_UTILIZATION;
-    const flags = collectorFlags(isLive) + (isLive ? compilerFlags(isEager) : '');
+    if (lasting > LIGHT_UTILIZATION) eagerMs = 0;
+    const flags = collectorFlags(isLive) + (isLive ? compilerFlags(eagerMs > 0) : '');
     [before, earlierUtilization] = [now, utilization || 0];
     if (flags !== inForce) setFlagsFromString((inForce = flags));
   }
