@@ -5,6 +5,7 @@ import { duration } from '../../src/core/units.js';
 import { EncoderRtcp } from '../../src/features/adapt/pipeline/encoder-rtcp.js';
 import { frameCounts } from '../../src/features/adapt/pipeline/frame-counts.js';
 import { Selector } from '../../src/features/adapt/pipeline/selector.js';
+import { DEFAULT_LATENCY_MS, MAX_LATENCY_MS } from '../../src/features/repair/latency.js';
 import { randomSsrc } from '../../src/features/reports/pipeline/common.js';
 import { untilEmpty } from '../../src/media/alarm.js';
 import {
@@ -76,8 +77,8 @@ export const frameSelector = defineElement({
     },
   },
   options: z.object({
-    latency: duration({ min: '1ms', max: '10s' })
-      .prefault('400ms')
+    latency: duration({ min: '1ms', max: `${MAX_LATENCY_MS / 1000}s` })
+      .prefault(`${DEFAULT_LATENCY_MS}ms`)
       .describe('How long a frame may wait for a narrow path, unless `repair` tells another'),
   }),
   events: {

@@ -2,7 +2,7 @@ import { createLogUpdate } from 'log-update';
 import { skipWhile, take } from 'rxjs';
 import type { Graph } from '../core/graph.js';
 import type { Sample } from '../inspector/protocol.js';
-import { RateMeter, type Rates } from '../inspector/rates.js';
+import { SampleWindow, type Rates } from '../inspector/rates.js';
 import { outdated, sampleLifeMs, type Snapshot, TICK_MS } from '../inspector/sample-age.js';
 import { diagnose } from '../inspector/verdict.js';
 import { EXIT } from './exit.js';
@@ -33,7 +33,7 @@ export async function top(flags: TopFlags): Promise<number> {
   let isLeaving = false;
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => (isLeaving = true));
   const isLive = canRedraw(process.stdout);
-  const meter = new RateMeter();
+  const meter = new SampleWindow();
   const events: string[] = [];
   let graph: Graph;
   let rates: Rates;

@@ -94,7 +94,7 @@ function recentFrames(before: Sample, now: Sample): Map<string, RecentFrames> {
   );
 }
 
-export class RateMeter {
+export class SampleWindow {
   private readonly recent: Sample[] = [];
 
   /** With the sample's graph, rates stay right while links come and go. */

@@ -5,7 +5,7 @@ import { renderStreamTable } from '../../src/cli/stream-table.js';
 import { jsonLine } from '../../src/cli/text.js';
 import { renderScreen } from '../../src/cli/top-screen.js';
 import { createPipeline } from '../../src/index.js';
-import { RateMeter } from '../../src/inspector/rates.js';
+import { SampleWindow } from '../../src/inspector/rates.js';
 import { diagnose } from '../../src/inspector/verdict.js';
 import { View } from '../../src/inspector/view.js';
 import { testPipeline } from '../../src/testing/index.js';
@@ -92,7 +92,7 @@ describe('a narrow terminal', () => {
     const t = await testPipeline(call('a-path-whose-name-is-much-too-long-for-its-column'), {
       set: { 'a-path-whose-name-is-much-too-long-for-its-column.loss': '50%' },
     });
-    const [view, meter] = [new View(t.pipeline), new RateMeter()];
+    const [view, meter] = [new View(t.pipeline), new SampleWindow()];
     await t.advance(30_000);
     meter.add(view.sample());
     await t.advance(1000);

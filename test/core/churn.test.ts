@@ -4,7 +4,7 @@ import { runInNewContext } from 'node:vm';
 import { expect, it } from 'vitest';
 import { churn } from '../../bench/churn/run.js';
 import { defineElement, PerStream, rtp } from '../../src/index.js';
-import { RateMeter } from '../../src/inspector/rates.js';
+import { SampleWindow } from '../../src/inspector/rates.js';
 import { View } from '../../src/inspector/view.js';
 import { testPipeline } from '../../src/testing/index.js';
 
@@ -41,7 +41,7 @@ it('nothing of a child that has gone is kept, though its stream goes on', async 
 
 it("the inspector's rates stay with their links while the graph changes", async () => {
   const t = await testPipeline(SOURCE);
-  const [view, meter] = [new View(t.pipeline), new RateMeter()];
+  const [view, meter] = [new View(t.pipeline), new SampleWindow()];
   const add = (id, rate) => t.pipeline.add(id, { launch: `test-source rate=${rate} ! discard-sink` });
   await add('fast', '8Mbit/s');
   await add('slow', '100kbit/s');

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { RateMeter } from '../../src/inspector/rates.js';
+import { SampleWindow } from '../../src/inspector/rates.js';
 import { diagnose } from '../../src/inspector/verdict.js';
 import { View } from '../../src/inspector/view.js';
 import { testPipeline } from '../../src/testing/index.js';
@@ -7,7 +7,7 @@ import { call } from './support.js';
 
 async function watch(options = {}) {
   const t = await testPipeline(call(), options);
-  const [view, meter] = [new View(t.pipeline), new RateMeter()];
+  const [view, meter] = [new View(t.pipeline), new SampleWindow()];
   /** The findings after so many seconds, each with a sample. */
   async function after(seconds) {
     let findings;
@@ -69,7 +69,7 @@ describe('the verdict', () => {
     await t.advance(120_000);
     const sample = new View(t.pipeline).sample();
     expect(sample.streamCount).toBe(0);
-    expect(diagnose(sample, new RateMeter().add(sample))).toMatchObject([
+    expect(diagnose(sample, new SampleWindow().add(sample))).toMatchObject([
       { level: 'warning', headline: 'Nothing is coming in' },
     ]);
   });
@@ -103,7 +103,7 @@ describe('the verdict', () => {
       links: [],
       elements: [],
     });
-    const meter = new RateMeter();
+    const meter = new SampleWindow();
     meter.add(sample(0, {}));
     const now = sample(4, { framesDelivered: 220, ...fields });
     expect(diagnose(now, meter.add(now))).toEqual([
@@ -130,7 +130,7 @@ describe('rates', () => {
       streams: [],
       elements: [{ id: 'in', drops: { 'kernel-buffer-full': dropped } }],
     });
-    const meter = new RateMeter();
+    const meter = new SampleWindow();
     expect(meter.add(sample(10, 500, 40))).toMatchObject({ links: [], drops: [{ total: 40, perSecond: 0 }] });
     expect(meter.add(sample(12, 700, 50))).toMatchObject({
       links: [{ itemsPerSecond: 100, bitsPerSecond: 80_000 }],
@@ -159,7 +159,7 @@ describe('a drop', () => {
       streams: [],
       elements: [{ id: 'it', type, drops: { [reason]: 1 } }],
     };
-    expect(new RateMeter().add(sample).drops).toMatchObject([
+    expect(new SampleWindow().add(sample).drops).toMatchObject([
       { kind, words: expect.stringContaining(words) },
     ]);
   });

@@ -1,36 +1,8 @@
+import { RateMeter } from '../../media/rate-meter.js';
 import { layerOf, Trait, type Traits } from '../codecs/traits.js';
 
-const STEP_MS = 200;
-
-/** A mean rate that forgets. Adding to it costs one comparison. */
-export class RateMeter {
-  private bytes = 0;
-  private stepFromMs = -1;
-  private pastBytes = 0;
-  private pastMs = 0;
-
-  constructor(private readonly memoryMs: number) {}
-
-  add(bytes: number, nowMs: number): void {
-    if (this.stepFromMs < 0) this.stepFromMs = nowMs;
-    if (nowMs - this.stepFromMs >= STEP_MS) this.step(nowMs);
-    this.bytes += bytes;
-  }
-
-  bitsPerSecond(nowMs: number): number {
-    this.add(0, nowMs);
-    return this.pastMs > 0 ? (this.pastBytes * 8000) / this.pastMs : (this.bytes * 8000) / STEP_MS;
-  }
-
-  private step(nowMs: number): void {
-    const kept = Math.exp((this.stepFromMs - nowMs) / this.memoryMs);
-    this.pastBytes = this.pastBytes * kept + this.bytes;
-    this.pastMs = this.pastMs * kept + nowMs - this.stepFromMs;
-    this.bytes = 0;
-    this.stepFromMs = nowMs;
-  }
-}
-
+/** Meters that take every packet are brought up to date this often. */
+export const METER_STEP_MS = 200;
 const USUAL_GROUP_MS = 2000;
 
 /** What a video stream needs. A group is a keyframe and the frames up to the next. */
@@ -40,8 +12,8 @@ export class VideoRates {
   keyAtMs = -Infinity;
   private lastGroupMs = USUAL_GROUP_MS;
   private growingKeyBytes = 0;
-  private readonly needed = new RateMeter(1500);
-  private readonly optional = new RateMeter(1500);
+  private readonly needed = new RateMeter(1500, METER_STEP_MS);
+  private readonly optional = new RateMeter(1500, METER_STEP_MS);
 
   beginKeyframe(nowMs: number): void {
     if (this.keyAtMs > -Infinity) this.lastGroupMs = Math.max(nowMs - this.keyAtMs, 0.8 * this.lastGroupMs);
@@ -61,11 +33,11 @@ export class VideoRates {
 
   /** The rate of the frames between keyframes that the rest of the group depends on. */
   neededBitsPerSecond(nowMs: number): number {
-    return this.needed.bitsPerSecond(nowMs);
+    return this.needed.bitsPerSecondAt(nowMs);
   }
 
   bitsPerSecond(nowMs: number): number {
     const keyframes = (this.keyBytes * 8000) / this.groupMs(nowMs);
-    return keyframes + this.needed.bitsPerSecond(nowMs) + this.optional.bitsPerSecond(nowMs);
+    return keyframes + this.needed.bitsPerSecondAt(nowMs) + this.optional.bitsPerSecondAt(nowMs);
   }
 }

@@ -1,5 +1,5 @@
 import type { AckedPacket } from './controller.js';
-import { FadingSum } from './fading-sum.js';
+import { FadingSum } from '../../media/fading-sum.js';
 
 /** Feedback's clock has steps of about this size, so no packet counts as quicker than a share of it. */
 const LEAST_SERVICE_MS = 0.05;

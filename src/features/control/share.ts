@@ -1,4 +1,4 @@
-import { RateMeter } from './fading-sum.js';
+import { RateMeter } from '../../media/rate-meter.js';
 
 const MEMORY_MS = 2000;
 /** The pacer's queue is brought back to what it may hold within about this time. */

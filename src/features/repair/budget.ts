@@ -1,4 +1,4 @@
-import { FadingSum } from './fading-sum.js';
+import { FadingSum } from '../../media/fading-sum.js';
 
 const MEMORY_MS = 2000;
 /** How much of the budget each use may fill. What is left is for a lost packet's first copy. */

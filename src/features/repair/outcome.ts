@@ -1,4 +1,4 @@
-import { FadingSum } from './fading-sum.js';
+import { FadingSum } from '../../media/fading-sum.js';
 
 const MEMORY_MS = 2000;
 /** Below this many packets in memory, the stream has paused and its loss is not known. */

@@ -1,4 +1,4 @@
-import { FadingSum } from './fading-sum.js';
+import { FadingSum } from '../../media/fading-sum.js';
 import type { Loss } from './redundancy.js';
 
 const LOSS_MEMORY_MS = 10_000;

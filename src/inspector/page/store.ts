@@ -6,7 +6,7 @@ import type { StreamStatus } from '../../media/stream.js';
 import type { InspectorClient } from '../client.js';
 import { EventHistory } from '../event-history.js';
 import type { Sample } from '../protocol.js';
-import { RateMeter, type Rates } from '../rates.js';
+import { SampleWindow, type Rates } from '../rates.js';
 import { outdated, sampleLifeMs, type Snapshot, TICK_MS } from '../sample-age.js';
 import { breakerTroubleOf } from '../stream-rows.js';
 import { diagnose } from '../verdict.js';
@@ -61,7 +61,7 @@ export class Store {
     Object.assign(this, { client, connection: 'live', events: new EventHistory() });
     client.graph.subscribe((graph) => this.redraw(graph));
     client.events.subscribe((event: PipelineEvent) => (this.events.add(event), this.changed()));
-    const meter = new RateMeter();
+    const meter = new SampleWindow();
     const follow = (): unknown =>
       client.samples.subscribe((sample) => this.take(sample, meter.add(sample, this.graph)));
     client

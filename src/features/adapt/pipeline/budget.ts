@@ -1,6 +1,7 @@
 import type { PathState, RateTarget, RepairState } from '../../../media/control.js';
 import type { RtpStream } from '../../../media/stream.js';
-import { RateMeter } from '../rates.js';
+import { RateMeter } from '../../../media/rate-meter.js';
+import { METER_STEP_MS } from '../rates.js';
 
 /** Left of the latency for timers, and for a queue on the path that is not yet known of. */
 const MARGIN_MS = 20;
@@ -11,8 +12,8 @@ const LEAST_SHARE = 0.1;
 export class Budget {
   path: PathState = { state: 'open', capacityBitsPerSecond: undefined };
   /** What passes unthinned, and all the video that could be thinned. */
-  readonly others = new RateMeter(1500);
-  readonly video = new RateMeter(3000);
+  readonly others = new RateMeter(1500, METER_STEP_MS);
+  readonly video = new RateMeter(3000, METER_STEP_MS);
   private overheadFraction = 0;
   private readonly ceilings = new WeakMap<RtpStream, number>();
 
@@ -52,12 +53,12 @@ export class Budget {
 
   private videoPart(bitsPerSecond: number | undefined, overheadFraction: number, nowMs: number): number {
     if (!this.isLimited || bitsPerSecond === undefined) return Infinity;
-    const left = bitsPerSecond / (1 + overheadFraction) - this.others.bitsPerSecond(nowMs);
+    const left = bitsPerSecond / (1 + overheadFraction) - this.others.bitsPerSecondAt(nowMs);
     return Math.max(left, LEAST_SHARE * bitsPerSecond);
   }
 
   /** The rate of the whole path that leaves this much for video. */
   pathBitsPerSecondFor(videoBitsPerSecond: number, nowMs: number): number {
-    return (videoBitsPerSecond + this.others.bitsPerSecond(nowMs)) * (1 + this.overheadFraction);
+    return (videoBitsPerSecond + this.others.bitsPerSecondAt(nowMs)) * (1 + this.overheadFraction);
   }
 }

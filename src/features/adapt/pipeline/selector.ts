@@ -114,7 +114,7 @@ export class Selector implements Leg {
 
   shareOf(bitsPerSecond: number, nowMs: number): number {
     const count = this.plain.size + (this.switcher.picture ? 1 : 0);
-    return count <= 1 ? 1 : Math.min(1, bitsPerSecond / this.budget.video.bitsPerSecond(nowMs) || 1);
+    return count <= 1 ? 1 : Math.min(1, bitsPerSecond / this.budget.video.bitsPerSecondAt(nowMs) || 1);
   }
 
   send(packet: RtpPacket): void {

@@ -1,6 +1,6 @@
 // SCReAMv2: its network congestion control, and the rates that follow from it (sections 4.3 and 4.4).
 import type { AckedPacket, Controller, ControllerOptions } from '../controller.js';
-import { RateMeter } from '../fading-sum.js';
+import { RateMeter } from '../../../media/rate-meter.js';
 import { LatencyBudget, ownQueueMs } from '../latency-budget.js';
 import { Obedience } from '../obedience.js';
 import { Competition } from './competition.js';

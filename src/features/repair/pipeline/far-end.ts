@@ -2,7 +2,7 @@
 import type { PathState } from '../../../media/control.js';
 import { LeakyBucket } from '../../pacing/leaky-bucket.js';
 import { RepairBudget, type RepairUse } from '../budget.js';
-import { FadingSum } from '../fading-sum.js';
+import { FadingSum } from '../../../media/fading-sum.js';
 import { agreeLatencyMs, leavesTimeToResend } from '../latency.js';
 import { PathEstimate } from '../path-estimate.js';
 import type { Greeting } from './greeting.js';

@@ -7,7 +7,7 @@ import { MAX_DROPOUT } from '../../../media/streams/numbering.js';
 import { deriveStream } from '../../../media/streams/standalone-stream.js';
 import type { CcfbBlock } from '../../../wire/rtcp/types.js';
 import { parseRtp, type RtpHeader } from '../../../wire/rtp.js';
-import { FadingSum } from '../fading-sum.js';
+import { FadingSum } from '../../../media/fading-sum.js';
 import type { Holdings } from '../history.js';
 import { roundMs, roundsIn, usableMs } from '../latency.js';
 import { copiesToSend } from '../redundancy.js';
