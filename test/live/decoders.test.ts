@@ -8,7 +8,7 @@ import { FrameReader } from '../../src/algorithms.js';
 import { encodeRtcp, parseRtp } from '../../src/wire/index.js';
 import { breaksIn, narrow, start as startRig } from '../adapt/rig.js';
 import { lacks, OUTSIDE_PROGRAM } from '../support/needs.js';
-import { freePorts, runToEnd, scratchFolder, start, untilBound } from '../support/processes.js';
+import { freePorts, runToEnd, scratchFolder, start, untilBound, words } from '../support/processes.js';
 
 const [SECONDS, FPS] = [16, 15];
 const x265 =
@@ -24,7 +24,6 @@ const CODECS = {
   VP8: { codec: 'vp8', encoder: 'libvpx -deadline realtime -cpu-used 16' },
 };
 
-const words = (line) => line.split(' ');
 const hashesIn = (text) => text.match(/\b[0-9a-f]{32}$/gm) ?? [];
 const HASHES = '-threads 1 -fps_mode passthrough -autoscale 0 -f framemd5';
 

@@ -7,6 +7,7 @@ import { ntpDeltaMs } from '../../src/wire/ntp.js';
 import { lacks, OUTSIDE_PROGRAM } from '../support/needs.js';
 import {
   freePorts,
+  local,
   runPipeline,
   runToEnd,
   scratchFolder,
@@ -14,16 +15,15 @@ import {
   udpPeer,
   until,
   untilBound,
+  words,
 } from '../support/processes.js';
 
-const words = (text) => text.trim().split(/\s+/);
 const ffmpeg = (line, options?) => runToEnd('ffmpeg', words(`-nostdin -loglevel error ${line}`), options);
 const checksums = (framemd5) =>
   framemd5
     .split('\n')
     .filter((line) => /^\d/.test(line))
     .map((line) => line.split(', ').at(-1));
-const local = (port) => `127.0.0.1:${port}`;
 
 describe.skipIf(lacks('ffmpeg'))('real ffmpeg at both ends', OUTSIDE_PROGRAM, () => {
   it.each([

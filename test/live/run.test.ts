@@ -1,13 +1,15 @@
 // `rtpipe run` as a process: signals, exit statuses and standard output.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { parseRtcp } from '../../src/wire/index.js';
+import { afterTest } from '../support/cleanup.js';
 import { lacks } from '../support/needs.js';
 import { rtpBytes } from '../support/packets.js';
 import {
   cliPath,
   freePorts,
+  local,
   rtpipe,
   runPipeline,
   runToEnd,
@@ -17,8 +19,6 @@ import {
   until,
 } from '../support/processes.js';
 
-const local = (port) => `127.0.0.1:${port}`;
-
 async function startEncoder(port) {
   const encoder = await udpPeer();
   let sequence = 0;
@@ -27,10 +27,10 @@ async function startEncoder(port) {
       encoder.send(rtpBytes({ ssrc: 0xfedcba98, sequence, timestamp: 1800 * sequence++, bytes: 200 }), port),
     20,
   );
-  onTestFinished(() => clearInterval(timer));
+  afterTest(() => clearInterval(timer));
 }
 
-describe('rtpipe run', () => {
+describe.concurrent('rtpipe run', () => {
   it('ceases 15 s after the receiver stops, says why, and resumes when it is back', async () => {
     const near = await freePorts(4);
     const player = await udpPeer();

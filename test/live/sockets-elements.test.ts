@@ -1,5 +1,6 @@
 import { createSocket } from 'node:dgram';
-import { lookup } from 'node:dns/promises';
+import dns from 'node:dns/promises';
+import { syncBuiltinESMExports } from 'node:module';
 import { Subject } from 'rxjs';
 import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { defineElement } from '../../src/core/element.js';
@@ -10,7 +11,6 @@ import { rtpBytes } from '../support/packets.js';
 import { freePorts, udpPeer } from '../support/processes.js';
 import { blockFor, nativeIfPossible, until } from '../support/sockets.js';
 
-vi.mock('node:dns/promises', { spy: true });
 afterEach(() => void vi.unstubAllEnvs());
 
 const hasNative = nativeIfPossible() !== undefined;
@@ -55,7 +55,9 @@ for (const path of ['native', 'dgram']) {
   describe.skipIf(path === 'native' && !hasNative)(`udp elements on ${path} sockets`, () => {
     it('resolves a host name once, not for each packet', async () => {
       const peer = await udpPeer();
-      vi.mocked(lookup).mockClear();
+      const lookup = vi.spyOn(dns, 'lookup');
+      syncBuiltinESMExports();
+      onTestFinished(() => (lookup.mockRestore(), syncBuiltinESMExports()));
       const { bound } = await startRelay(path, { out: sinkTo(`localhost:${peer.port}`) });
       for (let sequence = 0; sequence < 20; sequence++) peer.send(rtpBytes({ sequence }), bound.port);
       await until(() => peer.received.length === 20);

@@ -16,6 +16,7 @@ import {
   udpPeer,
   until,
   untilBound,
+  words,
 } from '../support/processes.js';
 
 const SSRC = 305419896;
@@ -28,7 +29,6 @@ const REPORT = encodeRtcp([
 ]);
 
 const keyOf = (suite) => Buffer.from(SOUND.subarray(0, SUITES[suite].keyBytes + SUITES[suite].saltBytes));
-const words = (text) => text.trim().split(/\s+/);
 
 function packets(firstTimestamp = 0) {
   return Array.from({ length: COUNT }, (_, i) =>

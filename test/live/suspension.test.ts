@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { parseRtcp, parseRtp } from '../../src/wire/index.js';
+import { afterTest } from '../support/cleanup.js';
 import { rtpBytes } from '../support/packets.js';
-import { freePorts, runPipeline, udpPeer, until } from '../support/processes.js';
+import { freePorts, local, runPipeline, udpPeer, until } from '../support/processes.js';
 
 /** Past the RTCP timeout of 15 s. */
 const SUSPENDED_MS = 17_000;
-const local = (port) => `127.0.0.1:${port}`;
 
 async function startCall(senderOptions = {}) {
   const near = await freePorts(6);
@@ -20,7 +20,7 @@ async function startCall(senderOptions = {}) {
       near,
     );
   }, 20);
-  onTestFinished(() => clearInterval(timer));
+  afterTest(() => clearInterval(timer));
   const reports = () =>
     playerRtcp.received.flatMap(({ data }) => parseRtcp(data)).filter(({ type }) => type === 'sr');
   await until(() => reports().length > 0);
@@ -40,7 +40,7 @@ async function suspend({ child }) {
   child.kill('SIGCONT');
 }
 
-describe('a process that is suspended and continued', () => {
+describe.concurrent('a process that is suspended and continued', () => {
   it('blames nothing on the network as a sender, and as a receiver is only waited for', async () => {
     const [a, b] = [await startCall(), await startCall()];
     await Promise.all([suspend(a.sender), suspend(b.receiver)]);
@@ -50,7 +50,7 @@ describe('a process that is suspended and continued', () => {
   });
 });
 
-describe('a wall clock that steps back an hour', () => {
+describe.concurrent('a wall clock that steps back an hour', () => {
   it('does not move the times in SRs', async () => {
     const step = `process.on('SIGWINCH', () => { const { now } = Date; Date.now = () => now() - 3600e3; console.error('stepped'); })`;
     const call = await startCall({

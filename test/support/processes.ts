@@ -9,9 +9,14 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { onTestFinished } from 'vitest';
+import { afterTest } from './cleanup.js';
 
 export const cliPath = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
+
+export const local = (port) => `127.0.0.1:${port}`;
+
+/** The arguments in a command line that has no quotes. */
+export const words = (line) => line.trim().split(/\s+/);
 
 /** Polls until `probe` gives something truthy, and gives that. */
 export async function until(probe, what = String(probe), timeoutMs = 45_000) {
@@ -41,7 +46,7 @@ export function start(program, args, options = {}) {
   };
   child.stdout?.setEncoding('utf8').on('data', (text) => (running.stdout += text));
   child.stderr?.setEncoding('utf8').on('data', (text) => (running.stderr += text));
-  onTestFinished(async () => void (await running.stop('SIGKILL')));
+  afterTest(() => running.stop('SIGKILL'));
   return running;
 }
 
@@ -82,11 +87,17 @@ async function bind(port, host) {
   return socket;
 }
 
+// A port is free again between its check and its use. So each worker has a range of its own, and goes through it in turn.
+const PORTS_PER_WORKER = 3000;
+const LOWEST_PORT = 10_000 + PORTS_PER_WORKER * (Number(process.env.VITEST_POOL_ID ?? 0) % 7);
+let portsTaken = 2 * randomInt(PORTS_PER_WORKER / 2);
+
 /** The first of `count` free UDP ports in a row. It is even, and below the range the kernel hands out itself. */
 export async function freePorts(count = 2) {
   for (;;) {
-    // Each worker has a range of its own, since a port is free again between this check and its use.
-    const first = 10_000 + 5000 * (Number(process.env.VITEST_POOL_ID ?? 0) % 4) + 2 * randomInt(2400);
+    if (portsTaken + count > PORTS_PER_WORKER) portsTaken = 0;
+    const first = LOWEST_PORT + portsTaken;
+    portsTaken += count + (count % 2);
     const tries = await Promise.allSettled(
       Array.from({ length: count }, (_, index) => bind(first + index, '0.0.0.0')),
     );
@@ -100,13 +111,13 @@ export async function udpPeer(port = 0, host = '127.0.0.1') {
   const socket = await bind(port, host);
   const received = [];
   socket.on('message', (data, from) => received.push({ data, port: from.port, atMs: performance.now() }));
-  onTestFinished(() => void socket.close());
+  afterTest(() => socket.close());
   return { socket, received, port: socket.address().port, send: (data, to) => socket.send(data, to, host) };
 }
 
 export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'rtpipe-test-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  afterTest(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
 

@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { findProgram, lacks, lacksNamespaces, OUTSIDE_PROGRAM } from '../../support/needs.js';
 import { runToEnd, scratchFolder } from '../../support/processes.js';
-import { median, scriptCommand, showFigures } from './support.js';
+import { scriptCommand } from './scripts.js';
+import { median, showFigures } from './support.js';
 
 /** Runs a call where there is nothing but loopback, so that nothing can leave the machine. */
 async function call(script, ...args) {

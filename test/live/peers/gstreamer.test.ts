@@ -3,12 +3,11 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { createPipeline } from '../../../src/index.js';
 import { extendSequence, isRtcp, parseRtp } from '../../../src/wire/index.js';
 import { lacks, OUTSIDE_PROGRAM } from '../../support/needs.js';
-import { freePorts, runPipeline, start, udpPeer, until, untilBound } from '../../support/processes.js';
+import { freePorts, local, runPipeline, start, udpPeer, until, untilBound } from '../../support/processes.js';
 import { showFigures } from './support.js';
 
 const DELAY_MS = 200;
 const FIRST_SEQUENCE = 65_000;
-const local = (port) => `127.0.0.1:${port}`;
 const launch = (line, env?) => start('gst-launch-1.0', `-q ${line}`.trim().split(/\s+/), { env });
 
 /** 100 packets a second through `sender` and an emulated path to rtpbin, whose RTCP comes from any port. */

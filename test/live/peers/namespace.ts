@@ -2,7 +2,7 @@ import { readlinkSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { expect } from 'vitest';
 import { runToEnd, start, until } from '../../support/processes.js';
-import { scriptCommand } from './support.js';
+import { scriptCommand } from './scripts.js';
 
 /** A network namespace. It has no name, and lasts only as long as the processes in it, which end with the test. */
 export async function namespace() {

@@ -8,6 +8,7 @@ import { isRtcp, makeAddress, makePlayerSdp, parseRtp } from '../../../src/wire/
 import { lacks, OUTSIDE_PROGRAM } from '../../support/needs.js';
 import {
   freePorts,
+  local,
   runPipeline,
   runToEnd,
   scratchFolder,
@@ -15,10 +16,9 @@ import {
   udpPeer,
   until,
   untilBound,
+  words,
 } from '../../support/processes.js';
 
-const local = (port) => `127.0.0.1:${port}`;
-const words = (line) => line.trim().split(/\s+/);
 const hex = ({ data }) => Buffer.from(data).toString('hex');
 
 /** Relays between whoever sends to it and `farPort`, and loses what `loses` picks. */

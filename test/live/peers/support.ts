@@ -1,11 +1,5 @@
 // What the tests against real peers share with the scripts that they run in network namespaces.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
-
-/** The command that runs one of this folder's scripts. */
-export function scriptCommand(name) {
-  return [process.execPath, '--import', 'tsx', fileURLToPath(new URL(name, import.meta.url))];
-}
 
 /** Gives the first reading that is good or, after 40 s, the last one, for the test to find fault with. */
 export async function poll(read, isGood) {

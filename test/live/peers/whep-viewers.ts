@@ -4,7 +4,8 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { poll, scriptCommand } from './support.js';
+import { packageRoot } from '../../../src/core/package-root.js';
+import { poll } from './support.js';
 import { launchChromium } from './webrtc.js';
 
 const shell = (script) => execFileSync('sh', ['-ec', script], { stdio: ['ignore', 'ignore', 'inherit'] });
@@ -21,14 +22,16 @@ const encoders = RENDITIONS.map(({ size, rate, port }) => {
   shell(`ffmpeg -nostdin -v error ${source} ${codec} ${clip}`);
   return `-re -stream_loop -1 -i ${clip} -c copy -f rtp rtp://127.0.0.1:${port}?pkt_size=1100`;
 });
-const [node, ...args] = scriptCommand('../../../examples/whep/server.ts');
+const args = ['--import', 'tsx', join(packageRoot, 'examples/whep/server.ts')];
 const [main, fallback] = [join(process.env.TMPDIR, 'main.sdp'), 'rtp://127.0.0.1:5006?codec=h264'];
 writeFileSync(
   main,
   'c=IN IP4 127.0.0.1\nm=video 5004 RTP/AVP 96\na=rtpmap:96 H264/90000\nm=audio 5008 RTP/AVP 97\na=rtpmap:97 opus/48000/2',
 );
 encoders.push('-re -f lavfi -i sine=r=48000 -c:a libopus -b:a 24k -f rtp rtp://127.0.0.1:5008');
-const server = spawn(node, [...args, main, '--fallback', fallback], { stdio: ['ignore', 'pipe', 'inherit'] });
+const server = spawn(process.execPath, [...args, main, '--fallback', fallback], {
+  stdio: ['ignore', 'pipe', 'inherit'],
+});
 let log = '';
 server.stdout.on('data', (text) => (log += text));
 const children = [server];
