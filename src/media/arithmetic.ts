@@ -1,7 +1,7 @@
 // The arithmetic that the addon does faster. Each user keeps its own way for where there is no addon.
-import { type Arithmetic, loadAddon } from '../net/native/binding.js';
+import { type Arithmetic, loadAddon, type SealJob } from '../net/native/binding.js';
 
-export type { Arithmetic };
+export type { Arithmetic, SealJob };
 
 let found: { readonly addon: Arithmetic | undefined } | undefined;
 

@@ -45,13 +45,15 @@ describe.skipIf(lacksAddon)("the addon's arithmetic", () => {
   });
 
   it.each([
-    ['counterMode', [bytes(16), bytes(16), bytes(10), bytes(20), 11]],
-    ['counterMode', [bytes(16), bytes(16), bytes(20), bytes(10), 11]],
-    ['counterMode', [bytes(16), bytes(16), bytes(10), bytes(10), -1]],
-    ['counterMode', [bytes(15), bytes(16), bytes(10), bytes(10), 0]],
-    ['hmacSha1', [bytes(20), bytes(10), 11, 0, bytes(20)]],
-    ['hmacSha1', [bytes(65), bytes(10), 10, 0, bytes(20)]],
-    ['hmacSha1', [bytes(20), bytes(10), 10, 0, bytes(19)]],
+    ...['seal', 'unseal'].flatMap((name) => [
+      [name, [bytes(49), bytes(10), bytes(20), 0, 0, 0, 0, 10]],
+      [name, [bytes(50), bytes(10), bytes(19), 0, 0, 0, 0, 10]],
+      [name, [bytes(50), bytes(10), bytes(20), 11, 0, 0, 0, 10]],
+      [name, [bytes(50), bytes(10), bytes(20), -1, 0, 0, 0, 10]],
+      [name, [bytes(50), bytes(10), bytes(40), 0, 0, 0, 0, 21]],
+      [name, [bytes(50), bytes(10), bytes(40), 0, 0, 0, 0, 0]],
+      [name, [bytes(50), bytes(10), bytes(40), 0, 0, 0, 0, -1]],
+    ]),
     ['addProduct', [[bytes(1)], bytes(1), [bytes(1), bytes(1)], bytes(65_536)]],
     ['addProduct', [[bytes(1)], bytes(1), [bytes(1)], bytes(256)]],
     ['addProduct', [Array(257).fill(bytes(1)), bytes(257), [bytes(1)], bytes(65_536)]],

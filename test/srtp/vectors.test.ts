@@ -62,6 +62,16 @@ describe.each(['native', 'dgram'])('RFC 3711, with %s sockets and their arithmet
     );
   });
 
+  it('leaves a packet of any length as it was when it looks for a seal, also at an odd address', () => {
+    const transform = new AesCm(keys, keys, 10);
+    for (let size = 0; size < 8; size++) {
+      const sealed = transform.sealRtp(rtpBytes({ payload: new Uint8Array(size) }), 12, 7);
+      const shifted = Uint8Array.of(0, ...sealed).subarray(1);
+      expect([0x1_0007, 7].map((index) => transform.isSealedRtp(shifted, 12, index))).toEqual([false, true]);
+      expect(shifted).toEqual(sealed);
+    }
+  });
+
   it('leaves as it is an SRTCP packet whose E flag is clear', () => {
     const body = fromHex('81cb0002 00000001 01780000 00000005');
     const tag = createHmac('sha1', keys.authKey).update(body).digest().subarray(0, 10);

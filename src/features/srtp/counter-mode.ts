@@ -1,7 +1,6 @@
 // AES in counter mode (RFC 3711 section 4.1.1). Setting up a cipher costs more than encrypting a packet,
-// so without the addon one ECB cipher lasts as long as the key and is fed each packet's counter blocks.
+// so one ECB cipher lasts as long as the key and is fed each packet's counter blocks.
 import { type Cipher, createCipheriv } from 'node:crypto';
-import { type Arithmetic, nativeArithmetic } from '../../media/arithmetic.js';
 import { view } from '../../wire/bytes.js';
 import type { SessionKeys } from './key-derivation.js';
 import { MAX_PACKET_BYTES, writeNonce } from './transform.js';
@@ -12,13 +11,10 @@ const iv = new Uint8Array(counters.buffer, 0, BLOCK_BYTES);
 
 export class CounterMode {
   private readonly cipher: Cipher;
-  private readonly key: Uint8Array;
   private readonly salt: Uint8Array;
-  private readonly native: Arithmetic | undefined = nativeArithmetic();
 
   constructor({ key, salt }: Pick<SessionKeys, 'key' | 'salt'>) {
     this.cipher = createCipheriv('aes-128-ecb', key, null);
-    this.key = key;
     this.salt = salt;
   }
 
@@ -27,10 +23,10 @@ export class CounterMode {
    * the memory of `data`, it encrypts or decrypts.
    */
   apply(from: Uint8Array, data: Uint8Array, start: number, ssrc: number, index: number): void {
-    writeNonce(iv, this.salt, ssrc, index);
-    if (this.native?.hasCrypto) return this.native.counterMode(this.key, iv, from, data, start);
     const end = Math.min(from.length, data.length);
     data.set(view(from, 0, end));
+    if (start === end) return;
+    writeNonce(iv, this.salt, ssrc, index);
     const keystream = this.keystream(end - start);
     const wordCount = (end - start) >> 2;
     const words = new Int32Array(data.buffer, data.byteOffset + start, wordCount);

@@ -1,6 +1,5 @@
-// RFC 3711 section 4.2.1. Without the addon, two one-shot hashes (RFC 2104) cost half as much as a new Hmac for each packet.
+// RFC 3711 section 4.2.1. Two one-shot hashes (RFC 2104) cost half as much as a new Hmac for each packet.
 import { hash } from 'node:crypto';
-import { type Arithmetic, nativeArithmetic } from '../../media/arithmetic.js';
 import { view, writeUint32 } from '../../wire/bytes.js';
 import { MAX_PACKET_BYTES } from './transform.js';
 
@@ -17,25 +16,21 @@ function paddedKey(key: Uint8Array, pad: number, bytes: number): Uint8Array {
 export class HmacSha1 {
   private readonly innerPad: Uint8Array;
   private readonly outer: Uint8Array;
-  private readonly native: Arithmetic | undefined = nativeArithmetic();
 
-  constructor(
-    private readonly key: Uint8Array,
-    readonly tagBytes: number,
-  ) {
+  constructor(key: Uint8Array) {
     this.innerPad = paddedKey(key, 0x36, BLOCK_BYTES);
     this.outer = paddedKey(key, 0x5c, BLOCK_BYTES + DIGEST_BYTES);
   }
 
   /** Writes the tag into the end of `data`. */
-  sign(data: Uint8Array, length: number, word: number): void {
+  sign(data: Uint8Array, length: number, word: number, tagBytes: number): void {
     this.hash(data, length, word);
-    const start = data.length - this.tagBytes;
-    for (let i = 0; i < this.tagBytes; i++) data[start + i] = digest[i];
+    const start = data.length - tagBytes;
+    for (let i = 0; i < tagBytes; i++) data[start + i] = digest[i];
   }
 
   /** Checks the tag at the end of `data`, taking as long wherever it differs. */
-  verify(data: Uint8Array, length: number, word: number, tagBytes: number = this.tagBytes): boolean {
+  verify(data: Uint8Array, length: number, word: number, tagBytes: number): boolean {
     this.hash(data, length, word);
     const start = data.length - tagBytes;
     let difference = 0;
@@ -45,7 +40,6 @@ export class HmacSha1 {
 
   /** Fills `digest`. Node's hashes are taken as strings of bytes, which spares a Buffer's backing store. */
   private hash(data: Uint8Array, length: number, word: number): void {
-    if (this.native?.hasCrypto) return this.native.hmacSha1(this.key, data, length, word, digest);
     inner.set(this.innerPad);
     inner.set(view(data, 0, length), BLOCK_BYTES);
     writeUint32(inner, BLOCK_BYTES + length, word);

@@ -23,7 +23,7 @@
 #endif
 
 enum {
-  INTERFACE_VERSION = 8,
+  INTERFACE_VERSION = 9,
   BATCH = 64,
   // Room for any datagram. The excess keeps the slots from sharing the same cache sets.
   SLOT_BYTES = 65536 + 1344,
@@ -70,15 +70,13 @@ struct batches {
   struct arrival *arrivals;
   struct departure *departures;
   uint8_t *outbox;
-  void *cipher;
-  // The key that `cipher` is set up with, at first all zeros.
-  uint8_t cipher_key[16];
+  struct crypto *crypto;
   struct messages incoming, outgoing;
   uint8_t inbox[BATCH][SLOT_BYTES];
 };
 
 struct call {
-  napi_value args[5];
+  napi_value args[8];
   struct batches *batches;
 };
 
@@ -128,8 +126,8 @@ napi_value send_batch(napi_env env, napi_callback_info info);
 // crypto.c
 bool open_crypto(struct batches *batches);
 void close_crypto(struct batches *batches);
-napi_value counter_mode(napi_env env, napi_callback_info info);
-napi_value hmac_sha1(napi_env env, napi_callback_info info);
+napi_value seal(napi_env env, napi_callback_info info);
+napi_value unseal(napi_env env, napi_callback_info info);
 
 // galois.c
 napi_value add_product(napi_env env, napi_callback_info info);

@@ -46,8 +46,8 @@ static const struct {
     {"copyArrivals", copy_arrivals},
     {"takeError", take_error},
     {"send", send_batch},
-    {"counterMode", counter_mode},
-    {"hmacSha1", hmac_sha1},
+    {"seal", seal},
+    {"unseal", unseal},
     {"addProduct", add_product},
 };
 

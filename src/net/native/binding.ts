@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { packageRoot } from '../../core/package-root.js';
 
-const INTERFACE_VERSION = 8;
+const INTERFACE_VERSION = 9;
 export const BATCH = 64;
 export const READABLE = 1;
 export const WRITABLE = 2;
@@ -26,13 +26,26 @@ export const DEPARTURE = { words: 17, bytes: 0, segmentBytes: 1, trafficClass: 2
 /** Given READABLE and WRITABLE or, when an error is pending and watching has stopped, a negative number. */
 export type Watcher = (events: number) => void;
 
+/**
+ * One packet in both forms. The body of `sealed` is as long as `plain`, and encrypted from `start` on. Its last
+ * `tagBytes` authenticate the body and then `word`, which is the rollover counter or the SRTCP index.
+ */
+export type SealJob = [
+  plain: Uint8Array,
+  sealed: Uint8Array,
+  start: number,
+  ssrc: number,
+  index: number,
+  word: number,
+  tagBytes: number,
+];
+
 export interface Arithmetic {
   /** Whether the runtime has lent its OpenSSL. The next two must not be called without. */
   readonly hasCrypto: boolean;
-  /** Copies `from` to `to` as far as the shorter goes, and from `start` on through AES-128 in counter mode. */
-  counterMode(key: Uint8Array, iv: Uint8Array, from: Uint8Array, to: Uint8Array, start: number): void;
-  /** Of the first `length` bytes of `data`, and then one word. */
-  hmacSha1(key: Uint8Array, data: Uint8Array, length: number, word: number, digest: Uint8Array): void;
+  /** `keys` is the cipher's key, the salt and the key of the HMAC, end to end. */
+  seal(keys: Uint8Array, ...job: SealJob): void;
+  unseal(keys: Uint8Array, ...job: SealJob): boolean;
   /** Adds `matrix` times `inputs` to `outputs`, in the field whose `products` are given. */
   addProduct(
     outputs: readonly Uint8Array[],

@@ -12,13 +12,15 @@ import {
   withData,
 } from '../../../media/packets.js';
 import { RecentMap } from '../../../media/streams/recent-map.js';
-import { allocate, readUint32, view, writeUint32 } from '../../../wire/bytes.js';
+import { readUint32, view, writeUint32 } from '../../../wire/bytes.js';
 import { isRtcp } from '../../../wire/demux.js';
 import { LABEL_BYTES, labelKind, labelSsrc, restoreHeader, writeLabel } from '../../../wire/label.js';
 import type { RtcpPacket } from '../../../wire/rtcp/types.js';
+import { MAX_PACKET_BYTES } from '../transform.js';
 
 /** One that is forgotten gets a new alias, or is learned again from its next label. */
 const MAX_ALIASES = 25_000;
+const renamed = new ArrayBuffer(MAX_PACKET_BYTES + LABEL_BYTES);
 
 /** The original SSRC for each alias, of both directions. One table serves the whole pipeline. */
 function originals(context: ElementContext): RecentMap<number, number> {
@@ -38,12 +40,12 @@ export class AliasGiver {
     this.originals = originals(context);
   }
 
-  /** What has not been parsed passes as it is. */
+  /** What has not been parsed passes as it is. An RTP packet's new bytes last only until the next call. */
   rename(item: Datagram): Datagram {
     if (isRtcpDatagram(item)) return editRtcp(item, (packet) => this.renameRtcp(packet)) ?? item;
-    if (!isRtpPacket(item)) return item;
+    if (!isRtpPacket(item) || item.data.length > MAX_PACKET_BYTES) return item;
     const ssrc = this.aliasOf(item.ssrc);
-    const data = allocate(item.data.length + LABEL_BYTES);
+    const data = new Uint8Array(renamed, 0, item.data.length + LABEL_BYTES);
     data.set(item.data);
     writeUint32(data, 8, ssrc);
     writeLabel(data, 'alias', item.data);
