@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { lacksNamespaces } from '../support/needs.js';
 import { runToEnd } from '../support/processes.js';
+import { scriptCommand } from '../support/scripts.js';
 import { nativeIfPossible } from '../support/sockets.js';
 
 const SETUP = [
@@ -11,30 +12,41 @@ const SETUP = [
 ];
 
 async function firstAnswer(path, options) {
-  const script = `${SETUP.map((line) => `ip ${line}`).join(' && ')} && exec "$0" --import tsx test/support/first-answer.ts "$1"`;
-  const args = ['-n', 'sh', '-c', script, process.execPath, JSON.stringify(options)];
+  const script = `${SETUP.map((line) => `ip ${line}`).join(' && ')} && exec "$@"`;
+  const args = [
+    '-n',
+    'sh',
+    '-c',
+    script,
+    'sh',
+    ...scriptCommand('support/first-answer.ts'),
+    JSON.stringify(options),
+  ];
   const { stdout, stderr } = await runToEnd('unshare', args, { env: { RTPIPE_SOCKETS: path } });
   expect(stderr).toBe('');
   return JSON.parse(stdout);
 }
 
 for (const path of ['native', 'dgram']) {
-  describe.skipIf(lacksNamespaces() || (path === 'native' && !nativeIfPossible()))(`${path} sockets`, () => {
-    it.each([
-      { listen: '0.0.0.0:6000', from: '10.9.0.1', to: '10.9.0.2' },
-      { listen: '[::]:6000', from: '10.9.0.1', to: '10.9.0.2' },
-      { listen: '[::]:6000', from: '[fd00::1]', to: 'fd00::2' },
-    ])('give the first feedback on $listen from $to, where the media came', async (options) => {
-      expect(await firstAnswer(path, options)).toEqual({
-        address: options.to,
-        port: 6001,
-        isExclusive: true,
+  describe.concurrent.skipIf(lacksNamespaces() || (path === 'native' && !nativeIfPossible()))(
+    `${path} sockets`,
+    () => {
+      it.each([
+        { listen: '0.0.0.0:6000', from: '10.9.0.1', to: '10.9.0.2' },
+        { listen: '[::]:6000', from: '10.9.0.1', to: '10.9.0.2' },
+        { listen: '[::]:6000', from: '[fd00::1]', to: 'fd00::2' },
+      ])('give the first feedback on $listen from $to, where the media came', async (options) => {
+        expect(await firstAnswer(path, options)).toEqual({
+          address: options.to,
+          port: 6001,
+          isExclusive: true,
+        });
       });
-    });
 
-    it('take an IPv6 zone by its number', async () => {
-      const options = { listen: '[fe80::1%1]:6000', from: '[fe80::1%1]', to: 'fe80::1%1' };
-      expect(await firstAnswer(path, options)).toMatchObject({ address: 'fe80::1%lo' });
-    });
-  });
+      it('take an IPv6 zone by its number', async () => {
+        const options = { listen: '[fe80::1%1]:6000', from: '[fe80::1%1]', to: 'fe80::1%1' };
+        expect(await firstAnswer(path, options)).toMatchObject({ address: 'fe80::1%lo' });
+      });
+    },
+  );
 }

@@ -1,7 +1,20 @@
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
-/** The live files that take longest, in falling order. One that started last would run on alone. */
-const LONGEST = ['peers/chromium', 'suspension', 'inspector-page', 'run'];
+/** The live files that take longest. One that started last would run on alone. */
+const LONGEST = [
+  'peers/chromium',
+  'suspension',
+  'demo',
+  'inspector-page',
+  'peers/camera',
+  'run',
+  'peers/gstreamer',
+  'decoders',
+  'ffmpeg',
+  'tour',
+  'firefox',
+  'peers/queue',
+];
 
 function rankOf({ moduleId }: TestSpecification): number {
   const rank = LONGEST.findIndex((name) => moduleId.endsWith(`/live/${name}.test.ts`));

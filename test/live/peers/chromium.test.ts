@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest';
 import { findProgram, lacks, lacksNamespaces, OUTSIDE_PROGRAM } from '../../support/needs.js';
 import { runToEnd, scratchFolder } from '../../support/processes.js';
-import { scriptCommand } from './scripts.js';
+import { scriptCommand } from '../../support/scripts.js';
 import { median, showFigures } from './support.js';
 
 /** Runs a call where there is nothing but loopback, so that nothing can leave the machine. */
 async function call(script, ...args) {
-  const command = [...scriptCommand(script), findProgram('chromium'), ...args];
+  const command = [...scriptCommand(`live/peers/${script}`), findProgram('chromium'), ...args];
   const { status, stdout, stderr } = await runToEnd(
     'unshare',
     ['-n', 'sh', '-c', 'ip link set lo up && exec "$@"', 'sh', ...command],

@@ -2,7 +2,7 @@ import { readlinkSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { expect } from 'vitest';
 import { runToEnd, start, until } from '../../support/processes.js';
-import { scriptCommand } from './scripts.js';
+import { scriptCommand } from '../../support/scripts.js';
 
 /** A network namespace. It has no name, and lasts only as long as the processes in it, which end with the test. */
 export async function namespace() {
@@ -12,10 +12,14 @@ export async function namespace() {
 
   /** Runs one of this folder's scripts, which takes JSON and prints lines of it. */
   function script(name, argument, env = {}) {
-    const end = start('nsenter', [...enter, ...scriptCommand(name), JSON.stringify(argument)], {
-      stdio: 'pipe',
-      env,
-    });
+    const end = start(
+      'nsenter',
+      [...enter, ...scriptCommand(`live/peers/${name}`), JSON.stringify(argument)],
+      {
+        stdio: 'pipe',
+        env,
+      },
+    );
     const lines = [];
     createInterface(end.child.stdout).on('line', (line) => lines.push(JSON.parse(line)));
     const waitFor = (probe) =>
