@@ -72,3 +72,6 @@ export const split = defineElement({
 });
 
 export const elements = [count, add, below, wait, spell, shout, split];
+
+export const filterOf = (name, run) =>
+  defineElement({ name, description: name, inputs: { in: numbers }, outputs: { out: numbers }, run });
