@@ -1,6 +1,5 @@
 import fc from 'fast-check';
 import { beforeEach, describe, expect, it, vi } from 'vitest';
-import { addProduct } from '../../src/features/repair/galois.js';
 import { nativeArithmetic } from '../../src/media/arithmetic.js';
 import { lacks } from '../support/needs.js';
 
@@ -16,7 +15,11 @@ function times(a, b) {
 describe.each(['native', 'dgram'])("FEC's arithmetic, with %s sockets", (path) => {
   beforeEach(() => (vi.stubEnv('RTPIPE_SOCKETS', path), vi.unstubAllEnvs));
 
-  it.skipIf(path === 'native' && lacksAddon)('adds a product, whatever the lengths', () => {
+  it.skipIf(path === 'native' && lacksAddon)('adds a product, whatever the lengths', async () => {
+    // A copy of its own, since it chooses between the two at its first use.
+    const { addProduct } = await (path === 'native'
+      ? import('../../src/features/repair/galois.js?native')
+      : import('../../src/features/repair/galois.js?dgram'));
     expect(nativeArithmetic() !== undefined).toBe(path === 'native');
     const rows = fc.array(fc.uint8Array({ maxLength: 70, size: 'max' }), { maxLength: 4 });
     const factors = fc.uint8Array({ minLength: 16, maxLength: 16 });

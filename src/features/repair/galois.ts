@@ -1,5 +1,5 @@
 // Arithmetic in GF(2^8), by the polynomial 1 + x^2 + x^3 + x^4 + x^8 (RFC 5510 section 8.1). Adding is XOR.
-import { nativeArithmetic } from '../../media/arithmetic.js';
+import { type Arithmetic, nativeArithmetic } from '../../media/arithmetic.js';
 
 const POLYNOMIAL = 0x11d;
 
@@ -7,6 +7,7 @@ interface Tables {
   /** `a` times `b` is at `256 a + b`. */
   readonly products: Uint8Array;
   readonly inverses: Uint8Array;
+  readonly native: Arithmetic | undefined;
 }
 
 let made: Tables | undefined;
@@ -17,7 +18,7 @@ function tables(): Tables {
   const powers = new Uint8Array(255);
   for (let i = 0, power = 1; i < 255; i++, power = (power << 1) ^ (power & 0x80 ? POLYNOMIAL : 0))
     powers[i] = power;
-  made = { products: new Uint8Array(0x1_0000), inverses: new Uint8Array(256) };
+  made = { products: new Uint8Array(0x1_0000), inverses: new Uint8Array(256), native: nativeArithmetic() };
   for (let i = 0; i < 255; i++) {
     made.inverses[powers[i]] = powers[(255 - i) % 255];
     for (let j = 0; j < 255; j++) made.products[(powers[i] << 8) | powers[j]] = powers[(i + j) % 255];
@@ -38,8 +39,7 @@ export function addProduct(
   matrix: Uint8Array,
   inputs: readonly Uint8Array[],
 ): void {
-  const { products } = tables();
-  const native = nativeArithmetic();
+  const { products, native } = tables();
   if (native) return native.addProduct(outputs, matrix, inputs, products);
   for (let row = 0; row < outputs.length; row++) {
     const output = outputs[row];
