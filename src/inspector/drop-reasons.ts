@@ -27,6 +27,7 @@ const REASONS: Readonly<Record<string, readonly [DropKind, string]>> = {
   'random-loss': ['emulated', 'the emulated path loses packets at random'],
   outage: ['emulated', 'the emulated path is down for a moment'],
   'ect-blocked': ['emulated', 'the emulated path blocks ECN-capable packets'],
+  'child-down': ['local', 'the part that they are for has failed, or is being removed'],
   'too-many-branches': ['local', 'it has as many branches as it may'],
   'jitter-buffer/too-late': ['refused', 'they came after the latency had run out'],
   'invalid-repair': ['refused', 'they are repair packets that cannot be read'],

@@ -143,6 +143,7 @@ describe('a drop', () => {
   it.each([
     ['link', 'buffer-full', 'emulated', 'emulated bottleneck'],
     ['link', 'outage', 'emulated', 'emulated path is down'],
+    ['stream-branches', 'child-down', 'local', 'has failed'],
     ['ts-unpacker', 'not-mpeg-ts', 'refused', 'MPEG-TS'],
     ['pcap-source', 'bad-headers', 'refused', 'header'],
     ['pcap-source', 'incomplete-fragments', 'refused', 'fragments'],
