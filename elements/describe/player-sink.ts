@@ -32,6 +32,7 @@ export const playerSink = defineElement({
     refuseLoop(context, [to, rtcpAddressFor(to)]);
     const socket = await openPlayerSocket(context, to, options);
     let hasSections = false;
+    const moved = new Set<Address>();
     const streams = new PerStream((stream) => stream);
     const addresses = Array.from({ length: MAX_SECTIONS }, (_, index) =>
       makeAddress(to.host, to.port + 2 * index),
@@ -54,8 +55,13 @@ export const playerSink = defineElement({
       const stream = isRtpPacket(item) ? streams.of(item.stream) : undefined;
       const address = addressOf(stream);
       hasSections ||= (stream?.section?.count ?? 1) > 1;
-      if (address) socket.send(item, address);
-      else context.drop('no-destination');
+      if (!address) return context.drop('no-destination');
+      if (address.port !== to.port + 2 * (stream?.section?.index ?? 0) && !moved.has(address)) {
+        moved.add(address);
+        const message = `${stream?.id} goes to ${address.text}, since rtpipe itself listens on a port below that`;
+        context.warn('section-moved', message);
+      }
+      socket.send(item, address);
     });
     return { received: socket.received };
   },

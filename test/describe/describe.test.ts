@@ -1,37 +1,11 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { encodeRtcp, encodeRtp, parseRtcp } from '../../src/wire/index.js';
+import { parseRtcp } from '../../src/wire/index.js';
 import { HOST, isConsecutive, mockCamera, PPS, SPS, URL } from '../rtsp/mock-camera.js';
 import { scratchFolder } from '../support/processes.js';
 import { peer, play, startReceive, startSend } from './pair.js';
-
-const KEY = 'WVNfX19zZW1jdGwgKCkgewkyMjA7fQp9CnVubGVz';
-const mediaLines = (file) =>
-  readFileSync(file, 'utf8')
-    .split('\r\n')
-    .slice(4, -1)
-    .map((line) => line.replace(/^(m=\w+) \d+/, '$1 PORT'));
-const rtp = (ssrc, payloadType, sequence = 0) =>
-  encodeRtp({ ssrc, payloadType, sequence, timestamp: 0, marker: true, payload: Uint8Array.of(0x65, 0x88) });
-const description = (body) =>
-  encodeRtcp([
-    {
-      type: 'app',
-      ssrc: 9,
-      subtype: 1,
-      name: 'RTPI',
-      data: Buffer.from(JSON.stringify({ ssrc: 1, media: 'video', ...body })),
-    },
-  ]);
-
-async function cameraPair(set = {}, quirks = {}) {
-  const receive = await startReceive(set);
-  const camera = await mockCamera(receive.clock, quirks);
-  const send = await startSend(receive, URL, set);
-  await receive.advance(500);
-  return { receive, camera, send };
-}
+import { cameraPair, KEY, mediaLines, rtp } from './support.js';
 
 describe('a camera, through send and receive', () => {
   it.each([{}, { key: KEY }])("gets the player's file written, with %j", async (set) => {
@@ -154,6 +128,18 @@ describe('a camera, through send and receive', () => {
     );
   });
 
+  it('says where the audio goes if receive itself listens two ports above the player', async () => {
+    const receive = await startReceive({ listen: 'rtp://127.0.0.1:6004', player: 'rtp://127.0.0.1:6002' });
+    const audio = await peer(receive.clock, 6006);
+    await mockCamera(receive.clock);
+    await startSend(receive, URL);
+    await receive.advance(1000);
+    expect(new Set(audio.packets().map(({ payloadType }) => payloadType))).toEqual(new Set([8]));
+    expect(receive.events('warning').filter(({ code }) => code === 'section-moved')).toMatchObject([
+      { message: expect.stringContaining('goes to 127.0.0.1:6006') },
+    ]);
+  });
+
   it('keeps the audio off the video port as soon as a late receive has answered', async () => {
     const first = await startReceive({ listen: 'rtp://[::]:6104' });
     await mockCamera(first.clock);
@@ -209,93 +195,4 @@ it("tells apart the sections of an encoder's SDP that have the same payload type
     'm=video PORT RTP/AVP 96',
     'a=rtpmap:96 H265/90000',
   ]);
-});
-
-describe('what a far end says', () => {
-  async function told(bodies, set = {}) {
-    const receive = await startReceive(set);
-    const sender = await peer(receive.clock);
-    for (const body of bodies) sender.send(description(body), 6004);
-    for (const { ssrc = 1 } of bodies) sender.send(rtp(ssrc, 96), 6004);
-    await receive.advance(6000);
-    return { receive, sender };
-  }
-
-  it('adds no line, address or path to the file', async () => {
-    const codec =
-      'vp8/90000;a=1\r\nc=IN IP4 192.0.2.1;x\nm=audio 1=2;configuration-uri=/etc/passwd;b=file:///etc/passwd;max-fr=30';
-    const { receive } = await told([{ codec, address: '192.0.2.1:9', port: 9, file: '../other.sdp' }]);
-    expect(mediaLines(receive.file)).toEqual([
-      'm=video PORT RTP/AVP 96',
-      'c=IN IP4 127.0.0.1',
-      'a=rtpmap:96 VP8/90000',
-      'a=fmtp:96 max-fr=30',
-    ]);
-    expect(readdirSync(dirname(receive.file))).toEqual(['player.sdp']);
-  });
-
-  it.each([
-    ['with a section past the limit', { codec: 'h264', section: { index: 8, count: 9 } }, {}],
-    ['with a codec past the limit', { codec: `h264;a=${'b'.repeat(1000)}` }, {}],
-    ['with another kind of media', { codec: 'h264', media: 'video 9 RTP/AVP 0\r\n' }, {}],
-    ['in the clear, when there is a key', { codec: 'h264' }, { key: KEY }],
-  ])('is ignored %s', async (_, body, set) => {
-    const { receive } = await told([body], set);
-    expect(existsSync(receive.file)).toBe(false);
-  });
-
-  it('gives the player one stream for a section, and rewrites the file at most once a second', async () => {
-    const { receive, sender } = await told([{ codec: 'h264' }, { codec: 'vp8', ssrc: 2 }]);
-    expect(receive.drops()['player-busy']).toBe(1);
-    for (let i = 1; i <= 100; i++) {
-      sender.send(description({ codec: i % 2 ? 'vp8' : 'h265' }), 6004);
-      sender.send(rtp(1, 96, i), 6004);
-      await receive.advance(20);
-    }
-    expect(receive.events('player.described').length).toBeLessThanOrEqual(4);
-    await receive.advance(1000);
-    expect(mediaLines(receive.file)).toContain('a=rtpmap:96 H265/90000');
-  });
-});
-
-describe('with a sender that describes nothing', () => {
-  it.each([
-    ['rtp://[::]:6004?codec=h264', 97, 'a=rtpmap:97 H264/90000'],
-    ['rtp://[::]:6004', 33, 'a=rtpmap:33 MP2T/90000'],
-  ])('writes the file from %s and payload type %d', async (listen, type, line) => {
-    const receive = await startReceive({ listen });
-    const sender = await peer(receive.clock);
-    for (let i = 0; i < 3; i++) await (sender.send(rtp(1, type, i), 6004), receive.advance(1000));
-    expect(mediaLines(receive.file)).toContain(line);
-  });
-
-  it('says what is missing', async () => {
-    const receive = await startReceive();
-    const sender = await peer(receive.clock);
-    for (let i = 0; i < 5; i++) await (sender.send(rtp(1, 96, i), 6004), receive.advance(1000));
-    expect(receive.events('warning').at(-1).message).toContain('add ?codec=h264');
-  });
-});
-
-describe("the player's file", () => {
-  it('keeps the addresses of one that the user wrote, and a copy of it', async () => {
-    const file = join(scratchFolder(), 'mine.sdp');
-    const text = 'v=0\nc=IN IP4 127.0.0.5\nm=audio 7010 RTP/AVP 0\nm=video 7020 RTP/AVP 100\n';
-    writeFileSync(file, text);
-    const receive = await startReceive({ player: file });
-    await mockCamera(receive.clock);
-    await startSend(receive, URL);
-    await receive.advance(500);
-    expect(receive.events('player.described')[0].streams).toMatchObject([
-      { address: '127.0.0.5:7020' },
-      { address: '127.0.0.5:7010' },
-    ]);
-    expect(readFileSync(`${file}.old`, 'utf8')).toBe(text);
-  });
-
-  it('is refused at the start if it could not be written', async () => {
-    await expect(startReceive({ player: join(scratchFolder(), 'missing/player.sdp') })).rejects.toThrow(
-      'cannot be written: there is no such folder',
-    );
-  });
 });
