@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { z } from 'zod';
-import { createPipeline, defineElement, DescriptionError } from '../../src/index.js';
+import { createPipeline, DescriptionError } from '../../src/index.js';
 import { elements } from './elements.js';
 import { adder, problemsOf, through, write } from './loading.js';
 

@@ -1,7 +1,7 @@
 // Each case is a kind of camera from other clients' bug reports.
 import { describe, expect, it } from 'vitest';
 import { makeAddress } from '../../src/wire/address.js';
-import { HOST, interleaved, mockCamera, URL, watch } from './mock-camera.js';
+import { HOST, mockCamera, URL, watch } from './mock-camera.js';
 import { expectPlaying, header, on, tracksAt } from './quirks.js';
 
 describe('choosing the transport', () => {
