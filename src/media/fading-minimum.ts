@@ -2,6 +2,7 @@
 export class FadingMinimum {
   private older = Infinity;
   private newer = Infinity;
+  private periodEndMs = -Infinity;
 
   get value(): number {
     return Math.min(this.older, this.newer);
@@ -14,6 +15,13 @@ export class FadingMinimum {
   raiseTo(floor: number): void {
     this.older = Math.max(this.older, floor);
     this.newer = Math.max(this.newer, floor);
+  }
+
+  /** Ages it once a period, so that a sample counts for one to two periods. Call it before each `add`. */
+  ageEvery(periodMs: number, nowMs: number): void {
+    if (nowMs < this.periodEndMs) return;
+    this.periodEndMs = nowMs + periodMs;
+    this.age();
   }
 
   age(): void {

@@ -40,7 +40,6 @@ export class DeliveryLog {
   /** Oldest first. A time in which nothing was sent has none. */
   readonly bins: Bin[] = [];
   private readonly base = new FadingMinimum();
-  private epochEndMs = 0;
 
   add(delivery: Delivery): void {
     const { sentMs, delayMs, bytes } = delivery;
@@ -56,10 +55,7 @@ export class DeliveryLog {
     bin.minDelayMs = Math.min(bin.minDelayMs, delayMs);
     bin.ramp.add(bytes, delayMs, sentMs + delayMs);
     bin.lastArrivalMs = Math.max(bin.lastArrivalMs, sentMs + delayMs);
-    if (sentMs >= this.epochEndMs) {
-      this.base.age();
-      this.epochEndMs = sentMs + BASE_EPOCH_MS;
-    }
+    this.base.ageEvery(BASE_EPOCH_MS, sentMs);
     this.base.add(delayMs);
   }
 

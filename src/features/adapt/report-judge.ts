@@ -12,7 +12,6 @@ const GROWTH_PER_REPORT = 1.08;
 export class ReportJudge {
   isFull = false;
   private readonly baseRtt = new FadingMinimum();
-  private epochEndMs = 0;
   private sinceMs: number | undefined = undefined;
   private sentBytes = 0;
   private lossSum = 0;
@@ -29,10 +28,7 @@ export class ReportJudge {
 
   report(lossFraction: number, rttMs: number | undefined, nowMs: number): void {
     if (rttMs === undefined || this.sinceMs === undefined) return;
-    if (nowMs >= this.epochEndMs) {
-      this.baseRtt.age();
-      this.epochEndMs = nowMs + BASE_EPOCH_MS;
-    }
+    this.baseRtt.ageEvery(BASE_EPOCH_MS, nowMs);
     this.baseRtt.add(rttMs);
     this.lossSum += lossFraction;
     this.reports++;

@@ -8,17 +8,13 @@ const BASE_PERIOD_MS = 300_000;
 export class TransitRise {
   private mediaMs = 0;
   private timestamp: number | undefined = undefined;
-  private periodStartMs = -Infinity;
   private readonly lowestMs = new FadingMinimum();
   private lowestSinceTakeMs = Infinity;
 
   add(timestamp: number, clockRate: number, arrivalMs: number): void {
     this.mediaMs += (1000 * timestampDelta(timestamp, this.timestamp ?? timestamp)) / clockRate;
     this.timestamp = timestamp;
-    if (arrivalMs - this.periodStartMs > BASE_PERIOD_MS) {
-      this.periodStartMs = arrivalMs;
-      this.lowestMs.age();
-    }
+    this.lowestMs.ageEvery(BASE_PERIOD_MS, arrivalMs);
     const transitMs = arrivalMs - this.mediaMs;
     this.lowestMs.add(transitMs);
     this.lowestSinceTakeMs = Math.min(this.lowestSinceTakeMs, transitMs);

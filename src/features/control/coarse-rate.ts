@@ -39,7 +39,6 @@ export class CoarseRate {
   private bytes = 0;
   private last: Reading | undefined = undefined;
   private readonly baseRtt = new FadingMinimum();
-  private baseEndMs = -Infinity;
   /** The queue that made the last step a cut. */
   private cutQueueMs = NaN;
 
@@ -68,10 +67,7 @@ export class CoarseRate {
 
   /** The first frame that the report does not cover has been under way for a round trip at most, or is queued. */
   private queueMs(at: number, nowMs: number): number {
-    if (nowMs >= this.baseEndMs) {
-      this.baseRtt.age();
-      this.baseEndMs = nowMs + BASE_PERIOD_MS;
-    }
+    this.baseRtt.ageEvery(BASE_PERIOD_MS, nowMs);
     this.baseRtt.add(nowMs - this.marks[at].timeMs);
     return nowMs - (this.marks[at + 1]?.timeMs ?? nowMs) - this.baseRtt.value;
   }

@@ -24,7 +24,6 @@ export class PathSummary {
   private updatedMs = 0;
   private rttMs: number | undefined = undefined;
   private queueDelayMs: number | undefined = undefined;
-  private periodEndMs = -Infinity;
   private readonly leastDelayMs = new FadingMinimum();
   private readonly freshness = new Freshness();
 
@@ -60,10 +59,7 @@ export class PathSummary {
   }
 
   private addDelay(delayMs: number, nowMs: number): void {
-    if (nowMs >= this.periodEndMs) {
-      this.leastDelayMs.age();
-      this.periodEndMs = nowMs + BASE_PERIOD_MS;
-    }
+    this.leastDelayMs.ageEvery(BASE_PERIOD_MS, nowMs);
     this.leastDelayMs.add(delayMs);
     this.queueDelayMs = delayMs - this.leastDelayMs.value;
   }

@@ -9,7 +9,6 @@ const JUMP_MS = 1000;
 /** When each packet would have come, going by its timestamp, had it been as quick as the quickest lately. */
 export class SteadyClock {
   private transitMs = new FadingMinimum();
-  private agedMs = 0;
   private timestamp = 0;
   private mediaMs = 0;
 
@@ -19,10 +18,7 @@ export class SteadyClock {
     this.timestamp = timestamp;
     const transitMs = nowMs - this.mediaMs;
     if (transitMs - this.transitMs.value > latencyMs + JUMP_MS) this.transitMs = new FadingMinimum();
-    if (nowMs - this.agedMs > MEMORY_MS) {
-      this.transitMs.age();
-      this.agedMs = nowMs;
-    }
+    this.transitMs.ageEvery(MEMORY_MS, nowMs);
     this.transitMs.add(transitMs);
     return this.mediaMs + this.transitMs.value;
   }
