@@ -71,6 +71,11 @@ export const rtcpPort = defineElement({
       if (opened && reply.from?.port === opened.port) opened.child.inputs.reply(reply);
       else out.next(reply);
     });
+    // The receiver says BYE once all its inputs have ended, and that must still get out.
+    context.onDrain(() => {
+      rtcp.complete();
+      return new Promise((resolve) => context.clock.after(0, resolve));
+    });
     return { out, rtcp };
   },
 });
