@@ -73,7 +73,7 @@ async function startCommand(
 async function startRtpipe(
   ports: Ports,
   query: string,
-  { clock }: World,
+  { clock, clocks }: World,
   options: EndOptions,
 ): Promise<Stop> {
   const url = (port: number): string => `rtp://127.0.0.1:${port}`;
@@ -84,7 +84,7 @@ async function startRtpipe(
     const onEvent = (event: PipelineEvent): void => options.onEvent(event, end);
     if (!clock) return startCommand([end, ...args, '--latency', latency], options[end] ?? {}, onEvent);
     const harness = await testPipeline(end, {
-      clock,
+      clock: clocks?.[end] ?? clock,
       seed: options.seed,
       env: {},
       set: { ...params, latency, ...options[end] },

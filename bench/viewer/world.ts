@@ -2,6 +2,7 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Clock } from '../../src/core/clock/clock.js';
 import { VirtualClock } from '../../src/core/clock/virtual.js';
 import { makeDatagram } from '../../src/media/packets.js';
 import { memorySockets } from '../../src/net/memory-network.js';
@@ -17,6 +18,8 @@ export type Send = (data: Uint8Array, toPort: number) => void;
 export interface World {
   /** Set in the virtual world. */
   readonly clock?: VirtualClock;
+  /** Set where each end has a virtual clock of its own. */
+  readonly clocks?: Readonly<Record<'send' | 'receive', VirtualClock>>;
   now(): number;
   at(timeMs: number, callback: () => void): void;
   wait(durationMs: number): Promise<void>;
@@ -53,9 +56,36 @@ export function realWorld(): World {
   };
 }
 
-export function virtualWorld(): World {
-  const clock = new VirtualClock();
+/** Opens a port on the network of the pipelines that run on `network`. It is read on `clock`. */
+export async function openInMemory(
+  network: Clock,
+  clock: Clock,
+  port: number,
+  receive: Receive,
+): Promise<Send> {
   const ignore = (): void => undefined;
+  const socket = await memorySockets(network).open({
+    bind: makeAddress(HOST, port),
+    clock,
+    receiveBufferBytes: BUFFER_BYTES,
+    listener: {
+      received: ({ data, from }) => receive(data, from?.port ?? 0),
+      undelivered: ignore,
+      overflowed: ignore,
+      blocked: ignore,
+      failed: (error) => {
+        throw error;
+      },
+    },
+  });
+  socket.startReading();
+  return (data, toPort) => {
+    const datagram = makeDatagram(data, clock.now());
+    socket.send({ datagram, to: makeAddress(HOST, toPort), from: socket.address, ecn: 0, dscp: 0 });
+  };
+}
+
+export function virtualWorld(clock = new VirtualClock()): World {
   let lastPort = 20_000;
   return {
     clock,
@@ -63,27 +93,7 @@ export function virtualWorld(): World {
     at: (timeMs, callback) => void clock.at(timeMs, callback),
     wait: (durationMs) => clock.advance(durationMs),
     freePort: () => (lastPort += 2),
-    async open(port, receive) {
-      const socket = await memorySockets(clock).open({
-        bind: makeAddress(HOST, port),
-        clock,
-        receiveBufferBytes: BUFFER_BYTES,
-        listener: {
-          received: ({ data, from }) => receive(data, from?.port ?? 0),
-          undelivered: ignore,
-          overflowed: ignore,
-          blocked: ignore,
-          failed: (error) => {
-            throw error;
-          },
-        },
-      });
-      socket.startReading();
-      return (data, toPort) => {
-        const datagram = makeDatagram(data, clock.now());
-        socket.send({ datagram, to: makeAddress(HOST, toPort), from: socket.address, ecn: 0, dscp: 0 });
-      };
-    },
-    close: ignore,
+    open: (port, receive) => openInMemory(clock, clock, port, receive),
+    close: () => undefined,
   };
 }

@@ -1,4 +1,6 @@
 import { expect, it } from 'vitest';
+import { runCase } from '../../bench/viewer/run.js';
+import { stallingWorld } from '../../bench/viewer/stalls.js';
 import { virtualWorld } from '../../bench/viewer/world.js';
 import { testPipeline } from '../../src/testing/index.js';
 import { breaksIn, framesOf, start, video } from '../adapt/rig.js';
@@ -48,3 +50,19 @@ it('stalls of the whole machine, with the path on it, are not taken for a full p
   expect(events).toEqual([]);
   expect(framesOf(rig.played).filter(({ decodable }) => decodable)).toHaveLength(160);
 });
+
+it.each(['path', 'send', 'receive'])(
+  'stalls of %s that grow longer are not taken for a queue',
+  async (process) => {
+    let toMs = 6000;
+    const stalls = Array.from({ length: 24 }, (_, i) => ({
+      fromMs: toMs + 1,
+      toMs: (toMs += 40 + 20 * (i % 6)),
+    }));
+    const trial = { name: 'stalls', path: { roundTripMs: 60 }, latencyMs: 200, durationMs: 9000 };
+    const events = [];
+    const world = stallingWorld({ [process]: stalls });
+    const { frames } = await runCase(trial, { world, onEvent: ({ type }) => events.push(type) });
+    expect([frames, events.filter((type) => /^(path|thinning)/.test(type))]).toEqual([1, []]);
+  },
+);

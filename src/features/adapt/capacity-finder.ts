@@ -1,6 +1,7 @@
 // Finds what a path can carry from the fate of each packet. Until the path shows that it is full, there is no
 // limit. Then the limit is the rate at which packets arrived. It creeps up while it is used, until a queue forms again.
 import {
+  arriveAtOnce,
   growingPart,
   isTelling,
   losesMoreThan,
@@ -14,6 +15,8 @@ import type { Limit } from './limit.js';
 const [STANDING_MS, TOO_LONG_MS] = [10, 25];
 /** A queue this long makes frames late, however slowly it grew. */
 const HARMFUL_MS = 150;
+/** A delay beyond this is acted on even if it looks like stalls, since a full radio link also delivers in bunches. */
+const LONGEST_STALL_MS = 250;
 const PACKET_BITS = 10_000;
 /** The limit's growth each second: near the last capacity, and once it is well past it. */
 const [CAREFUL_GROWTH, BOLD_GROWTH, WELL_PAST] = [0.25, 0.9, 1.2];
@@ -78,7 +81,9 @@ export class CapacityFinder {
       const standing = log.standingAbove(STANDING_MS);
       const latest = standing.slice(-12);
       const overflows = this.queueMs > TOO_LONG_MS && losesMoreThan(this.ownLoss, latest);
-      const bins = growingPart(log, standing) ?? (overflows || this.creepsUp(standing) ? latest : undefined);
+      const growing = growingPart(log, standing);
+      const lasting = overflows || this.creepsUp(standing) ? latest : undefined;
+      const bins = growing && !this.isStall(growing) ? growing : lasting;
       if (bins && isTelling(bins, 150)) return this.onQueue(bins, true, nowMs);
     }
     if (!log.bins.some((bin) => bin.lost > 0)) return;
@@ -110,12 +115,16 @@ export class CapacityFinder {
     const standing = log.standingAbove(usualMs).slice(-8);
     const recent = log.recent(800);
     const loses = losesMoreThan(this.ownLoss, recent);
-    if (this.queueMs > usualMs + TOO_LONG_MS && isTelling(standing, 150))
-      return this.onQueue(standing, loses, nowMs);
+    const isQueued = this.queueMs > usualMs + TOO_LONG_MS && isTelling(standing, 150);
+    if (isQueued && (loses || !this.isStall(standing))) return this.onQueue(standing, loses, nowMs);
     if (loses && (nowMs - this.overflowedAtMs < SHALLOW_FOR_MS || this.queueMs > STANDING_MS))
       return this.onLoss(recent, nowMs);
     this.grow(nowMs);
     if (standing.length === 0 && isTelling(recent, 700)) limit.carried(this.offered(recent) ?? 0, nowMs);
+  }
+
+  private isStall(bins: readonly Bin[]): boolean {
+    return this.queueMs < this.floorMs + LONGEST_STALL_MS && arriveAtOnce(bins);
   }
 
   private grow(nowMs: number): void {

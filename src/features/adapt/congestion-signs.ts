@@ -1,11 +1,13 @@
 // The signs that tell a full path from one that only loses, jitters or has become longer.
-import { type Bin, type DeliveryLog, spanMs, sum } from './delivery-log.js';
+import { arrivalBitsPerSecond, type Bin, type DeliveryLog, spanMs, sum } from './delivery-log.js';
 
 const GROWTH_MS = 40;
 const GROWTH_WINDOWS = [4, 8, 16];
 /** In standard deviations. The tests run many times a second, so chance must almost never pass them. */
 const CERTAIN = 4;
 const [MANY_LOST, RISE_MS] = [5, 10];
+/** The share of the time that packets would take at the mean rate of arrival. */
+const AT_ONCE = 0.2;
 
 /** The last bins of a standing queue, if it grew all through them. A longer route is one step, and a burst drains. */
 export function growingPart(log: DeliveryLog, standing: readonly Bin[]): Bin[] | undefined {
@@ -19,6 +21,22 @@ export function growingPart(log: DeliveryLog, standing: readonly Bin[]): Bin[] |
     if (d - a > GROWTH_MS && d < Infinity && rises.every((rise) => rise > GROWTH_MS / 8)) return bins;
   }
   return undefined;
+}
+
+/**
+ * A bottleneck spaces packets by their size. Those that a stalled process or radio has held come out all at once,
+ * and stalls that happen to lengthen look like a growing queue in every other way.
+ */
+export function arriveAtOnce(bins: readonly Bin[]): boolean {
+  const bytesPerMs = (arrivalBitsPerSecond(bins) ?? Infinity) / 8000;
+  let [bunched, spaced] = [0, 0];
+  for (const { first, last, receivedBytes } of bins) {
+    if (first === last || first?.delayMs === undefined || last?.delayMs === undefined) continue;
+    const spreadMs = last.sentMs + last.delayMs - first.sentMs - first.delayMs;
+    if (spreadMs < (AT_ONCE * (receivedBytes - first.bytes)) / bytesPerMs) bunched++;
+    else spaced++;
+  }
+  return bunched > 0 && 2 * bunched >= spaced;
 }
 
 /** Whether more was lost than the path's own loss explains, and not all in one gap. */
