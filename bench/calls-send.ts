@@ -1,5 +1,4 @@
-// The failing paths of bench/calls.ts under `send`. Each must end with less load than the path carries,
-// or tripped, or with its random loss repaired.
+// The failing paths of bench/calls.ts under `send`. Each must end with less load than the path carries, or tripped.
 // Usage: npm run bench:calls-send -- [--failing 500] [--first-seed 1]
 import { parseArgs } from 'node:util';
 import { failingCall } from './calls/failing.js';
@@ -19,13 +18,12 @@ await inWorkers(calls, underSend, (endings) => {
       .map((call, index) => ({ call, ...endings[index] }))
       .filter(({ call }) => call.kind === kind);
     const tripped = runs.filter(({ isTripped }) => isTripped);
-    const repaired = runs.filter(({ isRepaired }) => isRepaired);
-    const wrong = runs.filter(({ load, isTripped, isRepaired }) => load > 1 && !isTripped && !isRepaired);
+    const wrong = runs.filter(({ load, isTripped }) => load > 1 && !isTripped);
     for (const run of wrong) console.log(`FAILED: ${JSON.stringify(run)}`);
     if (wrong.length > 0) process.exitCode = 1;
     const most = (field: 'load' | 'trips'): number => Math.max(...runs.map((run) => run[field]));
     console.log(
-      `${kind}: ${runs.length - wrong.length} of ${runs.length}, ${tripped.length} of them tripped and ${repaired.length} repaired. ` +
+      `${kind}: ${runs.length - wrong.length} of ${runs.length}, ${tripped.length} of them tripped. ` +
         `Load at most ${most('load').toFixed(2)} of what the path carries; at most ${most('trips')} trips in a run`,
     );
   }

@@ -11,8 +11,6 @@ export interface Ending {
   /** The mean RTP load in the last 40 s, over what the path carries. A dead path is allowed 5% of the media's rate. */
   readonly load: number;
   readonly isTripped: boolean;
-  /** Random loss is no limit on the load, and repair has left the player nine tenths of the media or more. */
-  readonly isRepaired: boolean;
   readonly trips: number;
 }
 
@@ -30,7 +28,6 @@ export async function underSend(call: FailingCall): Promise<Ending> {
   const ending = {
     load: bitsPerSecond(pair.offered, endMs - JUDGED_MS, endMs) / carried,
     isTripped: pair.sender.pipeline.streams().some(({ breaker }) => breaker === 'tripped'),
-    isRepaired: kind === 'unusable' && bitsPerSecond(pair.played, endMs - JUDGED_MS, endMs) >= 0.9 * rate,
     trips: pair.events('breaker.tripped').length,
   };
   await pair.stop();

@@ -40,3 +40,9 @@ it('judges usability on what is left after repair', async () => {
   expect(await rules('400ms')).toEqual([]);
   expect(await rules(false)).toEqual(['usability']);
 });
+
+it('lets repair excuse no path that loses over a quarter', async () => {
+  const pair = await startPair({ rates: [400_000], rttMs: 20, up: { loss: 0.3 } });
+  await pair.world.wait(30_000);
+  expect(pair.events('breaker.tripped')).toMatchObject([{ rule: 'usability' }]);
+});

@@ -138,7 +138,9 @@ export class PathBreaker<Name extends StreamName = StreamName> {
     }
     hold.retry ??= this.backoff.retryFor(hold.finding.intervalMs, hold.trippedAtMs);
     return hold.retry.advance(nowMs, () => {
-      const isRepaired = [...hold.flows].some(({ meter }) => meter.residual.isKnown(nowMs));
+      const isRepaired = [...hold.flows].some(
+        ({ meter: { residual } }) => residual.isKnown(nowMs) && !residual.isExcessive,
+      );
       return new Trial(settings, settings.usabilityLossFraction * (isRepaired ? REPAIRABLE : 1));
     });
   }

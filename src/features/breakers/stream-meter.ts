@@ -143,6 +143,7 @@ export class StreamMeter {
     if (coverage.kind !== 'progress')
       return { first: false, packets: 0, unsentPackets: 0, lossFraction: 0, congestionFraction: 0 };
     this.networkLossFraction = Math.max(0, coverage.networkLossFraction);
+    this.residual.addRaw(this.networkLossFraction, coverage.sent);
     const markedFraction = this.settings.ceAsLoss ? marks / coverage.sent : 0;
     const countsGaps = (this.settings.gapsAsLoss || this.isObserved) && this.excusedReports === 0;
     if (this.excusedReports > 0) this.excusedReports--;
@@ -151,7 +152,7 @@ export class StreamMeter {
       packets: countsGaps ? coverage.expected : coverage.sent,
       unsentPackets: countsGaps ? coverage.expected - coverage.sent : 0,
       lossFraction: Math.min(
-        residualFraction,
+        this.residual.isExcessive ? 1 : residualFraction,
         Math.max(coverage.networkLossFraction, countsGaps ? coverage.lossFraction : -Infinity),
       ),
       congestionFraction: Math.min(1, coverage.networkLossFraction + markedFraction),
