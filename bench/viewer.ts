@@ -85,6 +85,7 @@ async function work({ trial, contender, seed }: (typeof jobs)[number], place: nu
 const COLUMNS: readonly (readonly [title: string, field: keyof Score, scale: number, digits: number])[] = [
   ['Frames, %', 'frames', 100, 1],
   ['Load', 'load', 1, 3],
+  ['Load, whole trouble', 'troubleLoad', 1, 3],
   ['Load back', 'loadBack', 1, 3],
   ['Useful kbit/s', 'usefulBitsPerSecond', 1e-3, 0],
   ['Added ms', 'addedMs', 1, 1],

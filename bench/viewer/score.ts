@@ -10,6 +10,8 @@ export interface Score {
   /** Bytes offered to the path in the scored part, over the main rendition's, forward and back. */
   readonly load: number;
   readonly loadBack: number;
+  /** The load forward, from the very start of the trouble to its end. */
+  readonly troubleLoad?: number;
   /** The rate of the frames that count. */
   readonly usefulBitsPerSecond: number;
   /** The median and the 99th percentile of a packet's delay, less the path's. */
@@ -50,8 +52,8 @@ export function scoreOf(trial: Case, viewer: Viewer, path: Path, allowedMs: numb
       ({ rendition, index }) => rendition === 0 && isWithin((1000 * index) / FRAMES_PER_SECOND, span),
     );
   const goodIn = (span: Span): SentFrame[] => mainIn(span).flatMap(({ index }) => good.get(index) ?? []);
-  const loadOf = (offers: readonly Offer[]): number =>
-    sum(offers.filter(({ timeMs }) => isWithin(timeMs, scored))) / sum(mainIn(scored));
+  const loadOf = (offers: readonly Offer[], span = scored): number =>
+    sum(offers.filter(({ timeMs }) => isWithin(timeMs, span))) / sum(mainIn(span));
   const added = viewer.delays
     .filter(({ sentMs }) => isWithin(sentMs, whole))
     .map(({ delayMs }) => delayMs - trial.path.roundTripMs / 2);
@@ -61,6 +63,7 @@ export function scoreOf(trial: Case, viewer: Viewer, path: Path, allowedMs: numb
     allFrames: goodIn(whole).length / mainIn(whole).length,
     load: loadOf(path.forward),
     loadBack: loadOf(path.back),
+    troubleLoad: trouble && loadOf(path.forward, trouble),
     usefulBitsPerSecond: (8000 * sum(goodIn(scored))) / (scored.toMs - scored.fromMs),
     addedMs: quantile(added, 0.5),
     addedP99Ms: quantile(added, 0.99),

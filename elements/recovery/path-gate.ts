@@ -2,6 +2,7 @@ import { Subject } from 'rxjs';
 import { z } from 'zod';
 import { defineElement } from '../../src/core/element.js';
 import { Pause } from '../../src/features/recovery/pipeline/pause.js';
+import { Standby } from '../../src/features/recovery/pipeline/standby.js';
 import { untilEmpty } from '../../src/media/alarm.js';
 import { feedbackReport, type PathState, pathState, repairState } from '../../src/media/control.js';
 import { datagram, rtcp, rtp } from '../../src/media/formats.js';
@@ -29,6 +30,12 @@ export const pathGate = defineElement({
       feedback: true,
       description: 'Its latency is how long packets are kept',
     },
+    path: {
+      format: pathState,
+      optional: true,
+      feedback: true,
+      description: 'From `path-monitor`. Video that cannot be thinned is paused while it overfills the path',
+    },
   },
   outputs: {
     out: rtp,
@@ -46,7 +53,7 @@ export const pathGate = defineElement({
   events: {
     'path.paused': {
       level: 'warning',
-      description: 'The far end has stopped answering, so the media is paused',
+      description: 'The far end has stopped answering or the path is overfilled, so the media is paused',
     },
     'path.resumed': 'The media goes on after `pausedMs`',
   },
@@ -55,26 +62,37 @@ export const pathGate = defineElement({
     const state = new Subject<PathState>();
     const requests = new Subject<RtcpDatagram>();
     const messages = new Subject<RtcpDatagram>();
+    const request = (item: RtcpDatagram): void => requests.next(item);
+    const message = (item: RtcpDatagram): void => messages.next(item);
     const pause = new Pause(context, {
       media: (packet) => out.next(packet),
       state: (item) => state.next(item),
-      request: (item) => requests.next(item),
-      message: (item) => messages.next(item),
+      request,
+      message,
     });
-    const { gate } = pause;
+    const standby = new Standby(context, { media: (packet) => pause.push(packet), request, message });
+    const gates = [standby.gate, pause.gate];
+    const isPaused = (): boolean => gates.some(({ probes }) => probes !== undefined);
+    const heldPackets = (): number => standby.gate.size + pause.gate.size;
+    const mayPause = (): boolean => options.breaker === 'cease' || options.breaker === 'reduce';
 
-    context.consume(inputs.in, (packet) => pause.push(packet));
+    context.consume(inputs.in, (packet) => (standby.isHolding ? standby.push(packet) : pause.push(packet)));
     context.consume(inputs.sent, (item) => {
-      const mayPause = options.breaker === 'cease' || options.breaker === 'reduce';
-      if (mayPause && isRtpPacket(item)) pause.watch.sent(item.timeMs);
+      if (mayPause() && isRtpPacket(item)) pause.sent(item);
     });
     context.consume(inputs.rtcp, (item) => pause.readRtcp(item));
-    context.consume(inputs.reports, (report) => pause.readFeedback(report));
-    context.consume(inputs.repair, ({ latencyMs }) => (gate.latencyMs = latencyMs));
-    context.streams(() => pause.statuses());
-    context.state(() => ({ paused: gate.probes !== undefined, heldPackets: gate.size }));
+    context.consume(inputs.reports, (report) => {
+      pause.readFeedback(report);
+      standby.readFeedback(report, mayPause());
+    });
+    context.consume(inputs.repair, ({ latencyMs }) => {
+      for (const gate of gates) gate.latencyMs = latencyMs;
+    });
+    context.consume(inputs.path, (path) => standby.setPath(path));
+    context.streams(() => [...standby.statuses(), ...pause.statuses()]);
+    context.state(() => ({ paused: isPaused(), heldPackets: heldPackets() }));
     const giveUp = (left: number): void => context.drop('stopped', left);
-    context.onDrain(() => untilEmpty(context.clock, gate.probes ? 0 : MAX_DRAIN_MS, () => gate.size, giveUp));
+    context.onDrain(() => untilEmpty(context.clock, isPaused() ? 0 : MAX_DRAIN_MS, heldPackets, giveUp));
     return { out, state, requests, messages };
   },
 });

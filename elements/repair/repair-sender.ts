@@ -32,7 +32,7 @@ export const repairSender = defineElement({
       format: pathState,
       optional: true,
       feedback: true,
-      description: 'Repair is sent only while the path is open',
+      description: 'Repair is sent only while the path is open. A dead one gets empty packets as probes',
     },
     ceiling: {
       format: rateTarget,
@@ -86,7 +86,7 @@ export const repairSender = defineElement({
       const rest = sender.read(datagram);
       if (rest) unanswered.next(rest);
     });
-    context.consume(inputs.path, (path) => farEnd.setPath(path, context.clock.now()));
+    context.consume(inputs.path, (path) => sender.setPath(path));
     context.consume(inputs.probe, ({ bitsPerSecond }) => sender.ballast.request(bitsPerSecond));
     context.consume(inputs.ceiling, (ceiling) => sender.setCeiling(ceiling));
     context.streams(() => sender.statuses());

@@ -9,7 +9,7 @@ export const MAX_NOTICE_STREAMS = 32;
 
 const notice = z.object({
   ssrcs: z.array(z.uint32()).max(MAX_NOTICE_STREAMS),
-  /** `no-feedback`, or a breaker's rule. */
+  /** `no-feedback`, `path-full`, or a breaker's rule. */
   cause: z.string().regex(/^[a-z-]{1,32}$/),
   /** The figures behind it, in words. */
   detail: z.string().regex(/^[ -~]{0,400}$/),

@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { bitsPerSecond, startPair } from '../../bench/calls/pair.js';
 import { outageCase } from '../../bench/viewer/cases.js';
 import { runCase } from '../../bench/viewer/run.js';
+import { PathWatch } from '../../src/features/recovery/path-watch.js';
 
 const RATE = 600_000;
 const dead = (fromS, toS) => ({
@@ -34,7 +35,22 @@ describe('an outage', () => {
       const outage = outageCase('outage', 1, lastingMs, rttMs);
       const score = await runCase({ ...outage, durationMs: outage.durationMs - 12_000 });
       expect(score).toMatchObject({ keyframesMissed: 0, trips: 0 });
-      expect(score.load).toBeLessThan(0.05);
+      expect(score.troubleLoad).toBeLessThan(0.05);
+    },
+  );
+
+  it.each([0, 200])(
+    'that ends %i ms before a keyframe costs no more frames than with plain RTP',
+    async (beforeMs) => {
+      const outage = { fromMs: 7000 - beforeMs, toMs: 10_000 - beforeMs };
+      const trial = {
+        name: 'outage',
+        path: { roundTripMs: 200, outage },
+        latencyMs: 400,
+        durationMs: 11_000,
+      };
+      const [plain, ours] = [await runCase(trial, { contender: 'plain' }), await runCase(trial)];
+      expect(ours.allFrames).toBeGreaterThanOrEqual(plain.allFrames);
     },
   );
 
@@ -94,6 +110,30 @@ describe('an outage', () => {
   it('pauses nothing where the breakers only observe', async () => {
     const pair = await run(7, { down: dead(3, 8), send: { breaker: 'observe' } });
     expect(share(pair.played, 5, 7)).toBeGreaterThan(0.9);
+  });
+});
+
+describe('regular feedback', () => {
+  /** Frames 33 ms apart, except in `lull`, each answered after 200 ms until `deadMs`. Gives when the path is found dead. */
+  function foundDeadMs(latencyMs, deadMs, lull = [0, 0]) {
+    const watch = new PathWatch();
+    const isFrame = (ms) => ms >= 0 && ms % 33 === 0 && !(ms > lull[0] && ms < lull[1]);
+    for (let ms = 0; ms < 6000; ms++) {
+      if (isFrame(ms - 200) && ms < deadMs) watch.heardFeedback(ms, 200);
+      for (let packet = 0; packet < 5 && isFrame(ms); packet++) {
+        if (watch.check(ms, latencyMs)) return ms;
+        watch.sent(ms);
+      }
+    }
+  }
+
+  it('is missed early, as far as the latency can make up for a mistake', () => {
+    expect(foundDeadMs(400, 3000)).toBeLessThan(3200);
+    expect(foundDeadMs(0, 3000)).toBeGreaterThan(3450);
+  });
+
+  it.each([150, 300, 1000])('is not missed when the source has rested for %i ms', (restMs) => {
+    expect(foundDeadMs(400, Infinity, [3000, 3000 + restMs])).toBeUndefined();
   });
 });
 

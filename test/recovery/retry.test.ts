@@ -17,7 +17,7 @@ describe('after a trip', () => {
         { at: '2s', capacity: 300_000, buffer },
         { at: '80s', capacity: 3e6 },
       ];
-      const pair = await startPair({ rates: [600_000], namesCodec: false, up: { changes } });
+      const pair = await startPair({ rates: [600_000], send: { adapt: false }, up: { changes } });
       await pair.world.wait(80_000);
       const [trip, ...more] = pair.events('breaker.tripped') as any[];
       expect(trip.message).toMatch(/--breaker observe/);

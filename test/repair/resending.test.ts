@@ -126,6 +126,25 @@ describe('as a good citizen', () => {
     expect(c.asked.filter(({ type }) => type === 'nack')).toMatchObject([{ sequences: [60_000] }]);
   });
 
+  it('a receiver that has said BYE is not knocked for', async () => {
+    const c = await repairedCall();
+    await c.stream(2000, 10, [{ bytes: 1200 }]);
+    await c.far.stop();
+    await c.stream(2000, 10, [{ bytes: 1200 }]);
+    expect(c.repairs()).toEqual([]);
+  });
+
+  it('a dead path gets empty retransmissions, which the player never sees', async () => {
+    const isDead = ({ timeMs }) => timeMs > 2000 && timeMs < 4000;
+    const c = await repairedCall({ forward: isDead, back: isDead });
+    await c.stream(5000, 10, [{ bytes: 1200 }]);
+    const knocks = c.repairs().filter(({ payloadBytes }) => payloadBytes === 0);
+    expect(knocks.length).toBeGreaterThan(30);
+    expect(knocks.at(-1).timeMs).toBeLessThan(4200);
+    expect(new Set(c.played.map(({ kind }) => kind))).toEqual(new Set(['media']));
+    expect(c.far.drops()['invalid-repair']).toBeUndefined();
+  });
+
   it('a receiver that is replaced by a plain one stops the repair', async () => {
     const c = await repairedCall({ forward: randomly(0.05, 1), rttMs: 200, send: { latency: '100ms' } });
     await c.stream(3000);

@@ -16,13 +16,33 @@ it('gives 97% of them with a fallback, and is back on the main rendition within 
   expect(wholeAfterMs).toBeLessThan(15_000);
 });
 
-it.each([{}, { adapt: false }])(
-  'adds no repair to a full path that it cannot thin for (%o)',
-  async (send) => {
+it('gives no fewer frames than plain RTP with no codec named, and trips nothing', async () => {
+  const narrow = narrowCase('narrow', 1);
+  const trial = { ...narrow, durationMs: narrow.path.narrow.toMs + 4000 };
+  const events = [];
+  const onEvent = ({ type, cause }: any) => events.push(cause ?? type);
+  const ours = await runCase(trial, { contender: 'rtpipe-no-codec', onEvent });
+  expect(ours.allFrames).toBeGreaterThanOrEqual((await runCase(trial, { contender: 'plain' })).allFrames);
+  expect(ours.load).toBeLessThan(0.6 / 3);
+  expect(events.filter((type) => /paused|path-full|resumed|tripped/.test(type))).toEqual([
+    'path.paused',
+    'path-full',
+    'path.resumed',
+    'stream.resumed',
+  ]);
+});
+
+it.each([
+  ['rtpipe-no-codec', {}, 1800],
+  ['rtpipe', { adapt: false }, 6000],
+] as const)(
+  'adds no repair to a full path that it cannot thin for (%s, %o)',
+  async (contender, send, lastingMs) => {
     const narrow = narrowCase('narrow', 1);
     const { fromMs } = narrow.path.narrow;
-    const beforeATrip = { ...narrow, durationMs: fromMs + 6000, scored: { fromMs, toMs: fromMs + 6000 } };
-    const { load } = await runCase(beforeATrip, { contender: 'rtpipe-no-codec', send });
+    const toMs = fromMs + lastingMs;
+    const beforeItStops = { ...narrow, durationMs: toMs, scored: { fromMs, toMs } };
+    const { load } = await runCase(beforeItStops, { contender, send });
     expect(load).toBeCloseTo(1, 1.4);
   },
 );

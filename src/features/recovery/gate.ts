@@ -1,5 +1,4 @@
 import Denque from 'denque';
-import { Probes } from './probes.js';
 
 const MAX_HELD_PACKETS = 10_000;
 const MAX_HOLD_MS = 5000;
@@ -7,13 +6,24 @@ const MAX_HOLD_MS = 5000;
 const PATIENCE_MS = 2000;
 /** How long a far end may keep a packet before it gives feedback. */
 const FEEDBACK_MS = 100;
-/** What was held leaves this much faster than it came, so it is no burst. */
+/** What was held leaves at most this much faster than it came, so it is no burst. */
 const CATCH_UP_SPEED = 2;
 
 interface Held<Packet> {
   readonly packet: Packet;
   readonly bytes: number;
   readonly timeMs: number;
+}
+
+/** When a pause lets packets through. */
+export interface ProbePlan {
+  readonly sinceMs: number;
+  /** The time between probes, and the packets in one. They are of one stream, and in a row. */
+  readonly intervalMs: number;
+  readonly packets: number;
+  /** A packet of the media has come. Says whether a probe is due. */
+  offer(bytes: number, nowMs: number): boolean;
+  spend(bytes: number): void;
 }
 
 export interface GateListener<Packet> {
@@ -25,18 +35,19 @@ export interface GateListener<Packet> {
  * Holds media back during a pause, and lets probes through. A path is back for some time before we hear of it, so
  * the newest packets are kept: a keyframe of that time is not missed, and a short stall loses nothing.
  */
-export class Gate<Packet extends { readonly stream: unknown }> {
+export class Gate<Packet extends { readonly stream: unknown }, Plan extends ProbePlan = ProbePlan> {
   /** Set during a pause. */
-  probes: Probes | undefined = undefined;
+  probes: Plan | undefined = undefined;
   rttMs = 0;
   /** The delay that the far end can make up for. */
   latencyMs = 0;
   /** All of this pause's packets are still kept. */
   isPatient = false;
   private held = new Denque<Held<Packet>>();
-  /** The stream whose next packet completes a probe. */
+  /** The stream whose next packets complete a probe, and how many. */
   private owedTo: unknown;
-  private release = { atMs: 0, fromMs: 0 };
+  private owed = 0;
+  private release = { atMs: 0, fromMs: 0, speed: CATCH_UP_SPEED };
 
   constructor(private readonly listener: GateListener<Packet>) {}
 
@@ -52,7 +63,7 @@ export class Gate<Packet extends { readonly stream: unknown }> {
   get nextMs(): number {
     const oldest = this.held.peekFront();
     if (oldest === undefined) return Infinity;
-    if (!this.probes) return this.release.atMs + (oldest.timeMs - this.release.fromMs) / CATCH_UP_SPEED;
+    if (!this.probes) return this.release.atMs + (oldest.timeMs - this.release.fromMs) / this.release.speed;
     return Math.max(this.overdueMs, this.isPatient ? oldest.timeMs + PATIENCE_MS : 0);
   }
 
@@ -64,9 +75,9 @@ export class Gate<Packet extends { readonly stream: unknown }> {
     return oldest.timeMs + Math.min(MAX_HOLD_MS, Math.max(unheardMs, this.latencyMs));
   }
 
-  pause(nowMs: number): void {
-    this.probes = new Probes(nowMs);
-    this.owedTo = undefined;
+  pause(probes: Plan): void {
+    this.probes = probes;
+    this.owed = 0;
     this.isPatient = true;
   }
 
@@ -76,7 +87,7 @@ export class Gate<Packet extends { readonly stream: unknown }> {
   }
 
   /** @param isUseful Picks the held packets that are still worth sending. */
-  resume(nowMs: number, isUseful: (packet: Packet) => boolean): void {
+  resume(nowMs: number, isUseful: (packet: Packet) => boolean, speed = CATCH_UP_SPEED): void {
     const all = this.held.toArray();
     this.probes = undefined;
     this.held = new Denque();
@@ -84,7 +95,11 @@ export class Gate<Packet extends { readonly stream: unknown }> {
       if (isUseful(entry.packet)) this.held.push(entry);
       else this.listener.drop(entry.packet);
     }
-    this.release = { atMs: nowMs, fromMs: this.held.peekFront()?.timeMs ?? nowMs };
+    this.release = {
+      atMs: nowMs,
+      fromMs: this.held.peekFront()?.timeMs ?? nowMs,
+      speed: Math.min(speed, CATCH_UP_SPEED),
+    };
   }
 
   push(packet: Packet, bytes: number, nowMs: number): void {
@@ -96,7 +111,7 @@ export class Gate<Packet extends { readonly stream: unknown }> {
     if (packet.stream === this.owedTo) this.completeProbe(probes);
     if (!probes.offer(bytes, nowMs)) return;
     this.owedTo = this.held.peekFront()?.packet.stream;
-    this.sendProbe(probes, 0);
+    this.owed = probes.packets;
     this.completeProbe(probes);
   }
 
@@ -109,19 +124,13 @@ export class Gate<Packet extends { readonly stream: unknown }> {
     }
   }
 
-  /** A probe is two packets in a row: after a long gap a receiver believes no less (RFC 3550 appendix A.1). */
-  private completeProbe(probes: Probes): void {
-    for (let index = 0; index < this.size; index++) {
+  private completeProbe(probes: Plan): void {
+    for (let index = 0; index < this.size && this.owed > 0; index++) {
       if (this.held.peekAt(index)?.packet.stream !== this.owedTo) continue;
-      this.owedTo = undefined;
-      return this.sendProbe(probes, index);
+      const { packet, bytes } = this.held.removeOne(index--) as Held<Packet>;
+      this.owed--;
+      probes.spend(bytes);
+      this.listener.pass(packet);
     }
-  }
-
-  private sendProbe(probes: Probes, index: number): void {
-    const entry = this.held.removeOne(index);
-    if (entry === undefined) return;
-    probes.spend(entry.bytes);
-    this.listener.pass(entry.packet);
   }
 }

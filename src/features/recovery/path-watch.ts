@@ -1,6 +1,10 @@
 import { Pulse } from './pulse.js';
 
 const LEAST_FEEDBACK_PATIENCE_MS = 500;
+/** Feedback that has been regular is missed sooner: after this many of its longest recent waits. */
+const [REGULAR_WAITS, LEAST_REGULAR_PATIENCE_MS] = [2.5, 90];
+/** A gap this long in what we send comes back as a gap in the feedback, a round trip later. */
+const LULL_MS = 60;
 const LEAST_REPORT_PATIENCE_MS = 1000;
 /** Two of the longest intervals of RFC 3550, so one report may be lost. The RTCP timeout comes at 15 s. */
 const MOST_PATIENCE_MS = 13_000;
@@ -19,8 +23,12 @@ export class PathWatch {
   private readonly reports = new Pulse();
   private hasAnswered = false;
   private reportsWhileDead = 0;
+  private sentMs = -Infinity;
+  private lullEndMs = -Infinity;
 
   sent(timeMs: number): void {
+    if (timeMs - this.sentMs > LULL_MS) this.lullEndMs = timeMs;
+    this.sentMs = timeMs;
     this.feedback.sent(timeMs);
     this.reports.sent(timeMs);
   }
@@ -46,13 +54,23 @@ export class PathWatch {
   }
 
   /** Says whether the path has just died. */
-  check(nowMs: number): boolean {
+  check(nowMs: number, latencyMs: number): boolean {
     if (this.isDead || !this.hasAnswered) return false;
     const byFeedback = this.feedback.usualMs !== undefined;
     const pulse = byFeedback ? this.feedback : this.reports;
+    const silentMs = pulse.silentMs(nowMs);
+    if (silentMs <= LEAST_REGULAR_PATIENCE_MS) return false;
     const leastMs = byFeedback ? LEAST_FEEDBACK_PATIENCE_MS : LEAST_REPORT_PATIENCE_MS;
     const patienceMs = Math.max(leastMs, this.rttMs + MISSED_ANSWERS * (pulse.usualMs ?? Infinity));
-    return (this.isDead = pulse.silentMs(nowMs) > Math.min(patienceMs, MOST_PATIENCE_MS));
+    // An early pause may be wrong, so it comes no earlier than the latency can make up for.
+    const isEarly = byFeedback && silentMs > patienceMs - latencyMs && this.breaksRhythm(silentMs, nowMs);
+    return (this.isDead = isEarly || silentMs > Math.min(patienceMs, MOST_PATIENCE_MS));
+  }
+
+  private breaksRhythm(silentMs: number, nowMs: number): boolean {
+    if (nowMs - this.sentMs > LULL_MS) return false;
+    const overdueMs = Math.min(silentMs, nowMs - this.lullEndMs - this.rttMs);
+    return overdueMs > Math.max(LEAST_REGULAR_PATIENCE_MS, REGULAR_WAITS * this.feedback.longestMs);
   }
 
   private revive(): void {

@@ -23,6 +23,7 @@ export class JitterBuffer {
   readonly history: History;
   next = 0;
   private skips: { readonly from: number; readonly end: number }[] = [];
+  private expectedFrom = -Infinity;
 
   constructor(
     private readonly playout: Playout,
@@ -49,11 +50,17 @@ export class JitterBuffer {
     this.history.restart(sequence);
     this.next = sequence;
     this.skips = [];
+    this.expectedFrom = -Infinity;
   }
 
   /** The sender never had these numbers, so they are not waited for. */
   skip(from: number, count: number): void {
     if (this.skips.push({ from, end: from + count }) > MAX_SKIPS) this.skips.shift();
+  }
+
+  /** What is missing before this number will not be resent, so it is given up at once. */
+  expectFrom(sequence: number): void {
+    this.expectedFrom = sequence;
   }
 
   isMissing(sequence: number): boolean {
@@ -85,7 +92,8 @@ export class JitterBuffer {
       const sequence = this.next;
       const packet = history.get(sequence);
       const isSkipped = !packet && this.isSkipped(sequence);
-      if (!all && !isSkipped && (!packet || playout.isConstant) && nowMs < this.dueMs) {
+      const waits = packet ? playout.isConstant : !isSkipped && sequence >= this.expectedFrom;
+      if (!all && waits && nowMs < this.dueMs) {
         history.forget(-Infinity, sequence);
         if (!history.isOverfull) return;
       }

@@ -19,7 +19,7 @@ export interface Resends {
 export class ResendLog {
   readonly history: History;
   /** The first number that no report has reached. */
-  private unreported = 0;
+  unreported = 0;
   private readonly resends = new Map<number, Resends>();
 
   constructor(holdings: Holdings) {

@@ -2,7 +2,7 @@
 // sequence number, then the original's number (OSN) and its payload.
 import { allocate, readUint16, view, writeUint16, writeUint32 } from '../../wire/bytes.js';
 import { LABEL_BYTES, restoreHeader, writeLabel } from '../../wire/label.js';
-import { PADDING, parseRtp, type RtpHeader } from '../../wire/rtp.js';
+import { PADDING, parseRtp, RTP_HEADER_BYTES, type RtpHeader } from '../../wire/rtp.js';
 
 const OSN_BYTES = 2;
 export const MAX_RTX_OVERHEAD_BYTES = OSN_BYTES + LABEL_BYTES;
@@ -30,6 +30,18 @@ export function wrapRtx(
   writeUint16(data, payloadOffset, sequence);
   data.set(view(original, payloadOffset, end), payloadOffset + OSN_BYTES);
   if (labelled) writeLabel(data, 'retransmission', original);
+  return data;
+}
+
+/** A packet of padding alone, which only asks for feedback. `original` is any packet of the stream. */
+export function emptyRtx(original: Uint8Array, header: Identity & Pick<RtpHeader, 'sequence'>): Uint8Array {
+  const data = allocate(RTP_HEADER_BYTES + LABEL_BYTES);
+  data.set(view(original, 0, RTP_HEADER_BYTES));
+  // The version, with no CSRC, extension or marker.
+  writeUint16(data, 0, 0x8000);
+  identify(data, header);
+  writeUint16(data, 2, header.sequence);
+  writeLabel(data, 'retransmission', original);
   return data;
 }
 

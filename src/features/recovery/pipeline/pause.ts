@@ -9,6 +9,7 @@ import { MAX_NOTICE_STREAMS, NOTICE_INTERVAL_MS, stopNotice } from '../../../med
 import type { RtpStream, StreamStatus } from '../../../media/stream.js';
 import { Gate } from '../gate.js';
 import { PathWatch } from '../path-watch.js';
+import { Probes } from '../probes.js';
 import { fromKeyframe } from './from-keyframe.js';
 import { showsStall } from './stall.js';
 
@@ -22,7 +23,7 @@ export interface PauseOutputs {
 }
 
 export class Pause {
-  readonly gate: Gate<RtpPacket>;
+  readonly gate: Gate<RtpPacket, Probes>;
   readonly watch = new PathWatch();
   /** The highest sequence number in each stream's last report block. */
   private readonly streams = new PerStream<{ reported: number | undefined }>(() => ({ reported: undefined }));
@@ -30,6 +31,9 @@ export class Pause {
   private readonly broken = new Set<RtpStream>();
   private readonly alarm: Alarm;
   private noticeMs = -Infinity;
+  /** Where repair's knocks are answered and the media is not, they do not end the next pause. */
+  private heedsKnocks = true;
+  private isMediaHeard = false;
 
   constructor(
     private readonly context: ElementContext,
@@ -45,8 +49,9 @@ export class Pause {
   push(packet: RtpPacket): void {
     const nowMs = this.context.clock.now();
     this.streams.of(packet.stream);
-    if (this.watch.check(nowMs)) {
-      this.gate.pause(nowMs);
+    if (this.watch.check(nowMs, this.gate.latencyMs)) {
+      [this.heedsKnocks, this.isMediaHeard] = [this.isMediaHeard, false];
+      this.gate.pause(new Probes(nowMs));
       this.outputs.state({ state: 'dead', capacityBitsPerSecond: undefined });
     }
     this.gate.push(packet, sizeOf(packet), nowMs);
@@ -54,10 +59,17 @@ export class Pause {
     this.alarm.set(this.gate.nextMs);
   }
 
+  sent({ stream, timeMs }: RtpPacket): void {
+    this.watch.sent(timeMs);
+    if (this.gate.probes && stream.protects && this.heedsKnocks) this.gate.probes.knocked(timeMs);
+  }
+
   readFeedback(report: FeedbackReport): void {
     const { results, timeMs, rttMs } = report;
     const { probes } = this.gate;
     if (!results.some(({ received }) => received)) return;
+    if (!report.stream.protects) this.isMediaHeard = true;
+    else if (probes && !this.heedsKnocks) return;
     const wasStall = probes !== undefined && showsStall(report, probes.sinceMs, this.watch.rttMs);
     this.watch.heardFeedback(timeMs, rttMs);
     this.gate.rttMs = this.watch.rttMs;

@@ -39,6 +39,7 @@ interface Stop {
 }
 
 function explain({ cause, detail }: StopNotice): Stop {
+  if (cause === 'path-full') return { cause, reason: `The sender has paused it, since ${detail}` };
   const reason =
     cause === 'no-feedback'
       ? 'The sender has paused it, because our feedback does not reach it'

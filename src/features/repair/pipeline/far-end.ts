@@ -76,6 +76,10 @@ export class FarEnd {
     if (nowMs < this.unansweredMs) this.unansweredMs = nowMs;
   }
 
+  mediaBitsPerSecond(nowMs: number): number {
+    return 8 * this.mediaBytes.perSecond(nowMs);
+  }
+
   /** Whether loss is seen that resending would be too slow for. */
   needsFec(nowMs: number): boolean {
     const { rttMs } = this.path;
@@ -86,7 +90,7 @@ export class FarEnd {
 
   /** Pays for a repair packet, or says why it may not be sent. */
   refusal(bytes: number, use: RepairUse, nowMs: number): 'path-full' | 'over-budget' | undefined {
-    const overfills = 8 * this.mediaBytes.perSecond(nowMs) > OVERFILLING * this.limitBitsPerSecond;
+    const overfills = this.mediaBitsPerSecond(nowMs) > OVERFILLING * this.limitBitsPerSecond;
     if (this.pathState !== 'open' || overfills) return 'path-full';
     return this.budget.spend(bytes, use, nowMs) ? undefined : 'over-budget';
   }

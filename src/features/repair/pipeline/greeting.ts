@@ -24,6 +24,8 @@ const greetingSchema = z.object({
   first: sequence.optional(),
   /** From this number on, so many never reached the sender. */
   skips: z.tuple([sequence, z.int().min(1).max(MAX_DROPOUT)]).optional(),
+  /** What is missing before this number is too old to be resent. */
+  resendsFrom: sequence.optional(),
 });
 
 const answerSchema = z.object({
@@ -33,6 +35,7 @@ const answerSchema = z.object({
 });
 
 export type Greeting = z.output<typeof greetingSchema>;
+export type News = Pick<Greeting, 'first' | 'skips' | 'resendsFrom'>;
 export type Answer = z.output<typeof answerSchema>;
 
 export const greeting: InBandMessage<Greeting> = defineMessage('greeting', greetingSchema);

@@ -15,7 +15,7 @@ import { ResendLog } from '../resend-log.js';
 import { MAX_RTX_OVERHEAD_BYTES } from '../rtx.js';
 import type { FarEnd } from './far-end.js';
 import { FecStream } from './fec-stream.js';
-import type { Greeting } from './greeting.js';
+import type { News } from './greeting.js';
 import { RtxStream } from './rtx-stream.js';
 
 const MAX_COPIES_OF_A_PACKET = 12;
@@ -38,7 +38,7 @@ export interface Sending {
     readonly ssrcs: Readonly<Record<string, number>>;
   };
   send(packet: RtpPacket): void;
-  greet(ssrc: number, news?: Pick<Greeting, 'first' | 'skips'>): void;
+  greet(ssrc: number, news?: News): void;
 }
 
 export class ProtectedStream {
@@ -121,6 +121,25 @@ export class ProtectedStream {
     return true;
   }
 
+  /** Sends another rtpipe an empty retransmission, and says whether it could. */
+  knock(nowMs: number): boolean {
+    const { history } = this.log;
+    const latest = history.get(history.end - 1);
+    if (!latest || !this.sending.farEnd.takesRepair) return false;
+    const rtx = this.openRtx();
+    this.send(rtx.empty(latest), rtx.stream, nowMs);
+    return true;
+  }
+
+  /** After an outage, the far end would hold what comes next for a whole latency, waiting for what is long overdue. */
+  tellOverdue(nowMs: number): void {
+    const { history } = this.log;
+    let sequence = history.floor;
+    while (sequence < history.end && this.leftMs(sequence, nowMs) < 0) sequence++;
+    if (sequence > this.log.unreported)
+      this.sending.greet(this.stream.ssrc, { resendsFrom: sequence & 0xffff });
+  }
+
   wake(nowMs: number): void {
     if (this.fec && nowMs >= this.fec.dueMs) this.fec.closeBlock(nowMs);
     if (nowMs < this.tailDueMs) return;
@@ -188,11 +207,13 @@ export class ProtectedStream {
     const { farEnd, signalled } = this.sending;
     const payloadType = farEnd.takesRepair ? undefined : signalled.types.get(original[1] & 0x7f);
     if (!farEnd.takesRepair && payloadType === undefined) return this.send(original, this.stream, nowMs);
-    this.rtx ??= new RtxStream(
-      this.derive('retransmission', signalled.ssrcs[this.stream.ssrc]),
-      this.firstSequence(),
-    );
-    this.send(this.rtx.wrap(original, sequence, payloadType), this.rtx.stream, nowMs);
+    const rtx = this.openRtx();
+    this.send(rtx.wrap(original, sequence, payloadType), rtx.stream, nowMs);
+  }
+
+  private openRtx(): RtxStream {
+    const ssrc = this.sending.signalled.ssrcs[this.stream.ssrc];
+    return (this.rtx ??= new RtxStream(this.derive('retransmission', ssrc), this.firstSequence()));
   }
 
   /** In the lower half, so that an SRTP receiver has had a packet before the first wrap. */

@@ -112,6 +112,8 @@ export class RepairReceiver implements Receiving {
   private addLabelled(packet: RtpPacket, role: 'retransmission' | 'fec', nowMs: number): void {
     const source = this.peers.get(packet.stream.path)?.streams.get(labelSsrc(packet.data));
     if (!this.charge(packet, role, source, nowMs)) return;
+    // An empty one only probes the path.
+    if (role === 'retransmission' && packet.payloadBytes === 0) return;
     const repair = role === 'fec' ? readParity(payloadOf(packet)) : unwrapRtx(packet.data, packet);
     if (!repair) return this.context.drop('invalid-repair');
     if (repair instanceof Uint8Array) source.addResent(repair, nowMs);

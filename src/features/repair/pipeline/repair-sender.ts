@@ -1,6 +1,6 @@
 // The sending end of repair for one far end: it reads the feedback, and wakes the streams that have work.
 import type { ElementContext } from '../../../core/context.js';
-import type { RateTarget, RepairState } from '../../../media/control.js';
+import type { PathState, RateTarget, RepairState } from '../../../media/control.js';
 import { editRtcp, makeRtcp, type RtcpDatagram, type RtpPacket } from '../../../media/packets.js';
 import { PerStream } from '../../../media/per-stream.js';
 import type { RtpStream, StreamStatus } from '../../../media/stream.js';
@@ -8,7 +8,8 @@ import type { Ccfb, Nack } from '../../../wire/rtcp/types.js';
 import { Agenda } from './agenda.js';
 import { Ballast } from './ballast.js';
 import type { FarEnd } from './far-end.js';
-import { answer, type Answer, type Greeting, greeting } from './greeting.js';
+import { answer, type Answer, greeting, type News } from './greeting.js';
+import { Knocker } from './knocker.js';
 import { latencyAdviser } from './options.js';
 import { ProtectedStream, type Sending } from './protected-stream.js';
 
@@ -33,6 +34,7 @@ export class RepairSender implements Sending {
   readonly ballast: Ballast;
   private readonly byRtxSsrc = new Map<number, ProtectedStream>();
   private readonly agenda: Agenda;
+  private readonly knocker: Knocker;
   private readonly advise: (latencyMs: number, rttMs: number) => void;
   private residualLoss: ReadonlyMap<RtpStream, number> = new Map();
   private readonly ceilings = new Map<RtpStream, number>();
@@ -50,6 +52,10 @@ export class RepairSender implements Sending {
     this.ballast = new Ballast(context.clock, (packet) => {
       const source = this.streams.peek(packet.stream);
       return farEnd.pathState === 'open' && source?.sendBallast(packet, context.clock.now()) === true;
+    });
+    this.knocker = new Knocker(context.clock, () => {
+      for (const source of this.streams.values()) if (source.knock(context.clock.now())) return true;
+      return false;
     });
     this.advise = latencyAdviser(context);
   }
@@ -88,6 +94,17 @@ export class RepairSender implements Sending {
     return editRtcp(datagram, (packet) => (packet.type === 'nack' ? this.readNack(packet, nowMs) : packet));
   }
 
+  setPath(path: PathState): void {
+    const nowMs = this.context.clock.now();
+    const { farEnd } = this;
+    const wasDead = farEnd.pathState === 'dead';
+    farEnd.setPath(path, nowMs);
+    if (wasDead === (path.state === 'dead')) return;
+    if (!wasDead) return this.knocker.start(farEnd.mediaBitsPerSecond(nowMs));
+    this.knocker.stop();
+    if (farEnd.takesRepair) for (const source of this.streams.values()) source.tellOverdue(nowMs);
+  }
+
   /** A ceiling is for the media, and so has had repair's share taken out. Audio is far from its own. */
   setCeiling({ stream, bitsPerSecond }: RateTarget): void {
     const { budget } = this.farEnd;
@@ -102,7 +119,7 @@ export class RepairSender implements Sending {
     this.pass(packet);
   }
 
-  greet(ssrc: number, news?: Pick<Greeting, 'first' | 'skips'>): void {
+  greet(ssrc: number, news?: News): void {
     const { farEnd } = this;
     const nowMs = this.context.clock.now();
     if (nowMs >= farEnd.askMs) farEnd.asked(nowMs);

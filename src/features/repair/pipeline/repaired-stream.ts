@@ -113,12 +113,13 @@ export class RepairedStream implements Playout {
   }
 
   /** A sender that has started again has none of what came before its `first`, and may repeat numbers. */
-  greeted({ first, skips }: Greeting, greeter: number, nowMs: number): void {
+  greeted({ first, skips, resendsFrom }: Greeting, greeter: number, nowMs: number): void {
     const { buffer } = this;
     if (first !== undefined && greeter !== this.greeter && this.greeter !== undefined)
       this.restart(first, nowMs);
     this.greeter = greeter;
     if (skips) buffer.skip(buffer.extended(skips[0]), skips[1]);
+    if (resendsFrom !== undefined) buffer.expectFrom(buffer.extended(resendsFrom));
     this.wake(nowMs);
   }
 

@@ -2,7 +2,7 @@
 import type { RtpStream } from '../../../media/stream.js';
 import { isReceived } from '../../../wire/rtcp/ccfb.js';
 import type { CcfbBlock } from '../../../wire/rtcp/types.js';
-import { wrapRtx } from '../rtx.js';
+import { emptyRtx, wrapRtx } from '../rtx.js';
 
 const LABELLED_PAYLOAD_TYPE = 127;
 /** How many of the latest packets are remembered, so that reports on them can be read. */
@@ -22,6 +22,12 @@ export class RtxStream {
     const header = { ssrc: this.stream.ssrc, payloadType, sequence: this.sequence++ };
     this.originals[header.sequence % MEMORY_PACKETS] = originalSequence;
     return wrapRtx(original, header, signalledType === undefined);
+  }
+
+  empty(original: Uint8Array): Uint8Array {
+    const header = { ssrc: this.stream.ssrc, payloadType: LABELLED_PAYLOAD_TYPE, sequence: this.sequence++ };
+    this.originals[header.sequence % MEMORY_PACKETS] = NaN;
+    return emptyRtx(original, header);
   }
 
   /** The original numbers of the copies that a report says have arrived. */
