@@ -5,6 +5,13 @@ import { elements } from './elements.js';
 import { adder, problemsOf, through, write } from './loading.js';
 
 describe('checking a description', () => {
+  it("suggests one of onError's own keys for a mistyped one", async () => {
+    const problems = await problemsOf({ elements: { n: { type: 'count', onError: { retrys: 3 } } } });
+    expect(problems.find(({ message }) => message.includes('retrys')).suggestion).toBe(
+      'Did you mean "retries"?',
+    );
+  });
+
   it('reports every mistake at once, each with its line, column and a suggestion', async () => {
     const file = write({
       'bad.json': `{

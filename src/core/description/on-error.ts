@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { PlannedUnit } from '../plan.js';
 import { duration } from '../units.js';
 
-const retrySchema = z.strictObject({
+export const retrySchema = z.strictObject({
   retries: z
     .union([z.int().min(0), z.literal('forever')])
     .default('forever')

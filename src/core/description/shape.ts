@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { Description, ElementDescription, ParamDescription } from '../description.js';
 import { issueText } from '../options.js';
 import { suggest } from '../suggest.js';
-import { onErrorSchema } from './on-error.js';
+import { onErrorSchema, retrySchema } from './on-error.js';
 import type { Problems } from './problems.js';
 import { isRecord, type Path, type Source } from './source.js';
 
@@ -82,7 +82,8 @@ function report(issue: z.core.$ZodIssue, source: Source, problems: Problems): vo
     problems.add(source.locate(path), `${path.join('.')}: ${issueText(issue)}`);
     return;
   }
-  const known = Object.keys((path.length === 0 ? outlineSchema : paramSchema).shape);
+  const inner = path[0] === 'params' ? paramSchema : retrySchema;
+  const known = Object.keys((path.length === 0 ? outlineSchema : inner).shape);
   for (const key of issue.keys) {
     problems.add(source.locate([...path, key], 'key'), `unknown key "${key}"`, suggest(key, known, 'keys'));
   }
