@@ -34,7 +34,7 @@ export default defineConfig({
           globalSetup: ['test/support/build.js'],
           testTimeout: 120_000,
           hookTimeout: 120_000,
-          maxWorkers: 4,
+          maxWorkers: 5,
           sequence: { groupOrder: 1 },
         },
       },
