@@ -4,6 +4,7 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build, type BuildOptions } from 'esbuild';
 import { buildAddon } from '../src/net/build-addon.js';
 import { buildPages } from './build-page.js';
+import { lazyElements, shakenZod } from './cli-plugins.js';
 import { ES_MODULE_LIBRARIES } from './es-modules.js';
 import { licencesOf } from './licences.js';
 
@@ -61,6 +62,7 @@ async function buildCli(): Promise<string[]> {
     footer: { js: '})' },
     minifyWhitespace: true,
     metafile: true,
+    plugins: [lazyElements, shakenZod],
   });
   // esbuild leaves regular expressions as they are, and one wide letter makes V8 keep all the text at two bytes each.
   const escape = (letter: string): string => `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`;

@@ -2,7 +2,8 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import * as builtIn from '../../elements/index.js';
+import { appSink } from '../../elements/basic/app-sink.js';
+import { appSource } from '../../elements/basic/app-source.js';
 import { PipelineBuilder } from '../core/builder.js';
 import { Catalog, looksLikePath } from '../core/description/catalog.js';
 import { aloneInChild, compileChild, withOuterPads } from '../core/description/compile-child.js';
@@ -15,6 +16,7 @@ import { packageRoot } from '../core/package-root.js';
 import type { Loader, Plan } from '../core/plan.js';
 import type { RunOptions } from '../core/runtime/lifecycle.js';
 import { suggest } from '../core/suggest.js';
+import { BUILT_IN } from './built-in.js';
 import { gstreamerAdvice } from './gstreamer-names.js';
 import { loadModule } from './modules.js';
 import { type Pipeline, type PipelineSource, PlannedPipeline, type RootPlan } from './pipeline.js';
@@ -43,12 +45,12 @@ interface InternalOptions {
 
 const APP_ELEMENTS: OuterElements = (side) =>
   side === 'input'
-    ? { definition: builtIn.appSource, options: {} }
-    : { definition: builtIn.appSink, options: { optional: true } };
+    ? { definition: appSource, options: {} }
+    : { definition: appSink, options: { optional: true } };
 
 export async function openCatalog(problems: Problems, modules: readonly string[] = []): Promise<Catalog> {
   const contents = {
-    builtIn: Object.values(builtIn),
+    builtIn: BUILT_IN,
     shippedFolder: join(packageRoot, 'pipelines'),
     reserved: RESERVED_TYPES,
     adviceFor: gstreamerAdvice,
@@ -59,10 +61,10 @@ export async function openCatalog(problems: Problems, modules: readonly string[]
   return catalog;
 }
 
-function remedy(name: string, { definitions, shipped }: Catalog): string {
+function remedy(name: string, catalog: Catalog): string {
   if (existsSync(`${name}.json`)) return `Did you mean "${name}.json"?`;
-  if (definitions.has(name.split(/[\s!]/)[0])) return 'A line of elements is run by "rtpipe launch".';
-  return suggest(name, shipped, 'shipped pipelines') ?? 'Run "rtpipe elements" to list them.';
+  if (catalog.find(name.split(/[\s!]/)[0])) return 'A line of elements is run by "rtpipe launch".';
+  return suggest(name, catalog.shipped, 'shipped pipelines') ?? 'Run "rtpipe elements" to list them.';
 }
 
 function isLine(source: PipelineSource): source is { readonly launch: string } {
@@ -93,7 +95,7 @@ function childLoader(parent: Catalog, environment: CompileOptions['environment']
     async child(given, asked) {
       const problems = new Problems();
       const catalog = parent.fork(problems);
-      const type = typeof given === 'string' ? catalog.definitions.get(given) : undefined;
+      const type = typeof given === 'string' ? catalog.find(given) : undefined;
       const [found, request] = type
         ? aloneInChild(type, asked)
         : [await findSource(given, catalog, problems), asked];

@@ -17,7 +17,7 @@ export async function referencesIn(catalog: Catalog): Promise<TypeReference[]> {
     const source = await catalog.read(catalog.shippedPath(name) ?? name);
     types.push(await asDescription(name, source?.value as Description));
   }
-  for (const definition of catalog.definitions.values()) {
+  for (const definition of catalog.allDefinitions()) {
     const type = referenceOf(definition);
     const { options } = await asDescription(type.name, { elements: {} });
     const further = options.filter(({ name }) => !type.options.some((own) => own.name === name));

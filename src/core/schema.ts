@@ -30,7 +30,7 @@ function orParam(schema: JsonSchema): JsonSchema {
 }
 
 function entryOf(type: TypeReference, catalog: Catalog): JsonSchema {
-  const definition = catalog.definitions.get(type.name);
+  const definition = catalog.find(type.name);
   const options = definition ? relocated(optionsSchemaOf(definition), `#/definitions/${type.name}`) : {};
   const properties = type.options.map(({ name, description, default: fallback }) => {
     const declared = options.properties?.[name];

@@ -31,8 +31,12 @@ export const WORDS = [
 
 const refuse = (): Promise<never> => Promise.reject(new Error('not while fuzzing'));
 // These two bins read the files that their options name.
-const builtIn = Object.values(elements).map((each) =>
-  each === elements.sdpSender || each === elements.sdpReceiver ? { ...each, describe: refuse } : each,
+const builtIn = new Map(
+  Object.values(elements).map((each) => {
+    const readsFiles = each === elements.sdpSender || each === elements.sdpReceiver;
+    const definition = readsFiles ? { ...each, describe: refuse } : each;
+    return [each.name, () => definition];
+  }),
 );
 const ENDS = {
   input: { definition: elements.appSource, options: {} },

@@ -11,7 +11,8 @@ import type { Problems } from './problems.js';
 import type { Source } from './source.js';
 
 export interface CatalogContents {
-  readonly builtIn: readonly Definition[];
+  /** By name. Each is asked for only when needed, so that the command line can leave the rest unloaded. */
+  readonly builtIn: ReadonlyMap<string, () => Definition>;
   /** Each `NAME.json` here can be run, or used as a bin, by its name. */
   readonly shippedFolder: string;
   /** The built-in and shipped names that an application's types may not take. */
@@ -33,9 +34,8 @@ function shippedNames(folder: string): string[] {
 
 /** Everything that a description's `type` can name. */
 export class Catalog {
-  readonly definitions: Map<string, Definition>;
   readonly shipped: readonly string[];
-  private readonly builtIn: ReadonlyMap<string, Definition>;
+  private readonly added: Map<string, Definition>;
   /** A module did not load, so a type that is unknown may be one of its own. */
   private isIncomplete = false;
   private readonly origins = new Map<string, string>();
@@ -48,8 +48,7 @@ export class Catalog {
     parent?: Catalog,
   ) {
     this.shippedSources = parent?.shippedSources ?? new Map<string, Source>();
-    this.builtIn = parent?.builtIn ?? new Map(contents.builtIn.map((each) => [each.name, each]));
-    this.definitions = new Map(parent?.definitions ?? this.builtIn);
+    this.added = new Map(parent?.added);
     this.shipped = parent?.shipped ?? shippedNames(contents.shippedFolder);
   }
 
@@ -59,29 +58,34 @@ export class Catalog {
   }
 
   get names(): string[] {
-    return [...new Set([...this.definitions.keys(), ...this.shipped])];
+    return [...new Set([...this.contents.builtIn.keys(), ...this.added.keys(), ...this.shipped])];
+  }
+
+  /** Loads every one. */
+  allDefinitions(): Definition[] {
+    return this.names.flatMap((name) => this.find(name) ?? []);
   }
 
   isBuiltIn(definition: Definition): boolean {
-    return this.builtIn.get(definition.name) === definition;
+    return this.find(definition.name, true) === definition;
   }
 
   /** An application's type hides a built-in one of the same name, except from what is itself built in. */
   find(type: string, fromBuiltIn = false): Definition | undefined {
-    return (fromBuiltIn ? this.builtIn : this.definitions).get(type);
+    return (fromBuiltIn ? undefined : this.added.get(type)) ?? this.contents.builtIn.get(type)?.();
   }
 
   add(definition: Definition, origin: string, where: Location): void {
     const { name } = definition;
-    const known = this.definitions.get(name);
+    const known = this.added.get(name);
     if (known === definition || this.isBuiltIn(definition)) return;
-    if (this.contents.reserved.includes(name) || (known && !this.isBuiltIn(known))) {
+    if (this.contents.reserved.includes(name) || known) {
       const first = this.origins.get(name);
       const message = `${origin} defines the type "${name}", which ${first ? `${first} defines too` : 'is built in'}`;
       this.problems.add(where, message, 'Give it another name.');
       return;
     }
-    this.definitions.set(name, definition);
+    this.added.set(name, definition);
     this.origins.set(name, origin);
   }
 
@@ -116,8 +120,7 @@ export class Catalog {
   }
 
   checkType(type: string, where: Location): void {
-    if (this.isIncomplete || this.definitions.has(type) || this.shipped.includes(type) || looksLikePath(type))
-      return;
+    if (this.isIncomplete || this.find(type) || this.shipped.includes(type) || looksLikePath(type)) return;
     const suggestion =
       this.contents.adviceFor?.(type) ??
       suggest(type, this.names, 'types') ??

@@ -124,7 +124,7 @@ export async function compile(
   const links = flatten(expansion.elements.values(), problems);
   const elements = sortElements([...expansion.elements.keys()], links);
   resolveFormats(elements, links);
-  checkFormats(links, [...options.catalog.definitions.values()], problems);
+  checkFormats(links, options.catalog, problems);
   checkRequiredPads(expansion.elements, problems);
   problems.throwIfAny();
   return {

@@ -2,6 +2,7 @@
 import type { Definition } from '../element.js';
 import { anyFormat, fits, type Format, toPad } from '../pad.js';
 import type { PlannedElement, PlannedPad } from '../plan.js';
+import type { Catalog } from './catalog.js';
 import { carriedBy } from './formats.js';
 import { inputOf, type LocatedLink } from './links.js';
 import type { Ports } from './ports.js';
@@ -13,10 +14,10 @@ function converts(definition: Definition, from: Format<unknown>, to: Format<unkn
   return input.name !== anyFormat.name && fits(from, input) && output.name === to.name;
 }
 
-function remedy(given: Format<unknown>, to: PlannedPad, definitions: readonly Definition[]): string {
+function remedy(given: Format<unknown>, to: PlannedPad, catalog: Catalog): string {
   const { id, definition } = to.element;
   const otherPad = Object.keys(definition.inputs).find((pad) => fits(given, inputOf({ ...to, pad }).format));
-  const converter = definitions.find((each) => converts(each, given, inputOf(to).format));
+  const converter = catalog.allDefinitions().find((each) => converts(each, given, inputOf(to).format));
   // What has been parsed already more likely went to the wrong pad than it needs parsing again.
   if (converter && !(given.extends && otherPad)) return `Put ${converter.name} between them.`;
   return otherPad
@@ -24,17 +25,13 @@ function remedy(given: Format<unknown>, to: PlannedPad, definitions: readonly De
     : `Run "rtpipe elements ${definition.name}" to see its pads.`;
 }
 
-export function checkFormats(
-  links: readonly LocatedLink[],
-  definitions: readonly Definition[],
-  problems: Problems,
-): void {
+export function checkFormats(links: readonly LocatedLink[], catalog: Catalog, problems: Problems): void {
   for (const link of links) {
     const { from, to, where } = link;
     const [given, wanted] = [carriedBy(link), inputOf(to).format];
     if (fits(given, wanted)) continue;
     const message = `the pads do not fit: ${from.element.id}.${from.pad} gives ${given.name}, but ${to.element.id}.${to.pad} takes ${wanted.name}`;
-    problems.add(where, message, remedy(given, to, definitions));
+    problems.add(where, message, remedy(given, to, catalog));
   }
 }
 
