@@ -1,26 +1,32 @@
-// The command line tunes V8's garbage collector and compiler. The library leaves the application's alone.
+// The command line tunes V8's garbage collector and compiler, and malloc. The library leaves the application's alone.
 import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
+import { loadAddon } from '../net/native/binding.js';
 
 const LARGE_HEAP_BYTES = 40e6;
-const LIVE_YOUNG_BYTES = 3e6;
+/** Under a light load and a heavy one. Less would move packets that are kept for repair into the old generation. */
+const [LIGHT_YOUNG_BYTES, HEAVY_YOUNG_BYTES] = [0.75e6, 3e6];
+/** Freed memory that malloc keeps for each thread. Four of those only compile, in bursts of megabytes. */
+const [LIGHT_SPARE_BYTES, HEAVY_SPARE_BYTES] = [2 ** 17, 2 ** 23];
 /** The bytecode that a function runs before V8 considers compiling it. */
 const [EAGER_BUDGET, USUAL_BUDGET] = [8000, 67_584];
 /** Shares of the time for which the event loop is busy. */
 const [IDLE_UTILIZATION, LIGHT_UTILIZATION] = [0.004, 0.1];
 const EAGER_MS = 30_000;
 const CHECK_MS = 500;
+/** Later versions complain of some flags. */
+const HAS_OLD_FLAGS = process.versions.v8.startsWith('11.');
 
 /**
  * Under a light load, what runs once a frame would wait minutes to be compiled, and cost far more till then.
  * What is still not compiled after a while, or under a heavy load, is too rare to be worth it.
  */
 function compilerFlags(isEager: boolean): string {
-  // Later versions have a quicker compiler for such code, and complain of the flag.
-  if (!process.versions.v8.startsWith('11.')) return '';
+  // Later versions have a quicker compiler for such code.
+  if (!HAS_OLD_FLAGS) return '';
   return ` --interrupt-budget=${isEager ? EAGER_BUDGET : USUAL_BUDGET}`;
 }
 
-function collectorFlags(isLive: boolean): string {
+function collectorFlags(isLive: boolean, isLight: boolean): string {
   const spaces = getHeapSpaceStatistics();
   const [old, young] = ['old_space', 'new_space'].map((name) =>
     spaces.find((each) => each.space_name === name),
@@ -29,11 +35,22 @@ function collectorFlags(isLive: boolean): string {
   const isLarge = old.space_used_size > LARGE_HEAP_BYTES;
   // V8 would let the heap grow to four times what is live, which a flood of short-lived streams would fill.
   // But a heap with less room than its young generation is collected without a break, so a small one gets more.
-  const growingPercent = isLarge ? 50 : 200;
+  const growingPercent = isLarge || isLight ? 50 : 200;
   // Queued packets survive a collection, whose pause then grows with the young generation.
-  const isYoungEnough =
-    isLive && !isLarge && young.space_used_size + young.space_available_size > LIVE_YOUNG_BYTES;
-  return `--heap-growing-percent=${growingPercent} --semi-space-growth-factor=${isYoungEnough ? 1 : 2}`;
+  const youngBytes = young.space_used_size + young.space_available_size;
+  const isYoungEnough = isLive && !isLarge && youngBytes > (isLight ? LIGHT_YOUNG_BYTES : HEAVY_YOUNG_BYTES);
+  // This compacts the heap some seconds after the start, and drops the bytecode that only the start has run.
+  const forSize = isLight && !isLarge;
+  const sizeFlags = `--${forSize ? '' : 'no-'}optimize-for-size${HAS_OLD_FLAGS ? ` --bytecode-old-age=${forSize ? 1 : 5}` : ''}`;
+  return `--heap-growing-percent=${growingPercent} --semi-space-growth-factor=${isYoungEnough ? 1 : 2} ${sizeFlags}`;
+}
+
+function limitSpareMemory(bytes: number): void {
+  try {
+    loadAddon().limitSpareMemory(bytes);
+  } catch {
+    // Without the addon, malloc keeps its own ways.
+  }
 }
 
 /**
@@ -44,6 +61,7 @@ function collectorFlags(isLive: boolean): string {
 export function tuneV8(isLive: boolean): void {
   let before = performance.eventLoopUtilization();
   let [inForce, earlierUtilization, eagerMs] = ['', 0, EAGER_MS];
+  let wasLight = false;
   function follow(): void {
     const now = performance.eventLoopUtilization();
     const { utilization } = performance.eventLoopUtilization(now, before);
@@ -51,9 +69,12 @@ export function tuneV8(isLive: boolean): void {
     const lasting = Math.min(utilization, earlierUtilization) || 0;
     if (lasting > IDLE_UTILIZATION) eagerMs -= CHECK_MS;
     if (lasting > LIGHT_UTILIZATION) eagerMs = 0;
-    const flags = collectorFlags(isLive) + (isLive ? compilerFlags(eagerMs > 0) : '');
+    const isLight = isLive && lasting <= LIGHT_UTILIZATION;
+    const flags = collectorFlags(isLive, isLight) + (isLive ? compilerFlags(eagerMs > 0) : '');
     [before, earlierUtilization] = [now, utilization || 0];
     if (flags !== inForce) setFlagsFromString((inForce = flags));
+    if (isLight !== wasLight) limitSpareMemory(isLight ? LIGHT_SPARE_BYTES : HEAVY_SPARE_BYTES);
+    wasLight = isLight;
   }
   follow();
   setInterval(follow, CHECK_MS).unref();

@@ -23,7 +23,7 @@
 #endif
 
 enum {
-  INTERFACE_VERSION = 9,
+  INTERFACE_VERSION = 10,
   BATCH = 64,
   // Room for any datagram. The excess keeps the slots from sharing the same cache sets.
   SLOT_BYTES = 65536 + 1344,
@@ -128,6 +128,9 @@ bool open_crypto(struct batches *batches);
 void close_crypto(struct batches *batches);
 napi_value seal(napi_env env, napi_callback_info info);
 napi_value unseal(napi_env env, napi_callback_info info);
+
+// heap.c
+napi_value limit_spare_memory(napi_env env, napi_callback_info info);
 
 // galois.c
 napi_value add_product(napi_env env, napi_callback_info info);

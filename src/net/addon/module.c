@@ -49,6 +49,7 @@ static const struct {
     {"seal", seal},
     {"unseal", unseal},
     {"addProduct", add_product},
+    {"limitSpareMemory", limit_spare_memory},
 };
 
 NAPI_MODULE_INIT() {

@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { packageRoot } from '../../core/package-root.js';
 
-const INTERFACE_VERSION = 9;
+const INTERFACE_VERSION = 10;
 export const BATCH = 64;
 export const READABLE = 1;
 export const WRITABLE = 2;
@@ -89,6 +89,8 @@ export interface Addon extends Arithmetic {
   takeError(fd: number, endpoint: Int32Array): number;
   /** Gives the number of departures sent, or the error if the first one failed. */
   send(fd: number, departures: number): number;
+  /** Sets how much freed memory glibc keeps for each thread of the process. */
+  limitSpareMemory(bytes: number): void;
 }
 
 export function addonPath(): string {
