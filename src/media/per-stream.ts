@@ -1,11 +1,18 @@
+import { onElementClose } from '../core/runtime/mailbox.js';
 import type { Address } from '../wire/address.js';
 import type { RtpStream } from './stream.js';
-import { SsrcIndex } from './streams/ssrc-index.js';
+import { type End, SsrcIndex } from './streams/ssrc-index.js';
+import { OwnedStream } from './streams/standalone-stream.js';
+
+/** With more streams, the table has left the processor's cache, and it is quicker to ask the stream. */
+const CROWD = 256;
 
 /** An element's state for each stream, made at the stream's first packet and forgotten when it ends. */
 export class PerStream<State> {
   private readonly states = new Map<RtpStream, State>();
-  private readonly index = new SsrcIndex();
+  /** Made when it is first needed, which in most elements is never. */
+  private index: SsrcIndex | undefined = undefined;
+  private hasHooks = false;
   /** Packets come in runs of one stream, so the last that was asked for is kept at hand. */
   private lastStream: RtpStream | undefined = undefined;
   private lastState: State | undefined = undefined;
@@ -21,24 +28,25 @@ export class PerStream<State> {
 
   of(stream: RtpStream): State {
     if (stream === this.lastStream) return this.lastState as State;
-    const state = this.states.get(stream);
+    const state = this.peek(stream);
     if (state === undefined) return this.add(stream);
     this.lastStream = stream;
     return (this.lastState = state);
   }
 
   peek(stream: RtpStream): State | undefined {
-    return this.states.get(stream);
+    const isHooked = this.states.size > CROWD && stream instanceof OwnedStream && !stream.ended;
+    return isHooked ? (stream.hookedBy(this.remove) as State | undefined) : this.states.get(stream);
   }
 
   /** The stream that RTCP from `peer` speaks of as its own, as an SR or a BYE does. */
   sentBy(peer: Address | undefined, ssrc: number): State | undefined {
-    return this.stateOf(this.index.find(ssrc, 'source', peer));
+    return this.find(ssrc, 'source', peer);
   }
 
   /** The stream that RTCP from `peer` reports on, as a report block or CCFB does. */
   sentTo(peer: Address | undefined, ssrc: number): State | undefined {
-    return this.stateOf(this.index.find(ssrc, 'destination', peer));
+    return this.find(ssrc, 'destination', peer);
   }
 
   values(): IterableIterator<State> {
@@ -49,8 +57,9 @@ export class PerStream<State> {
     return this.states.entries();
   }
 
-  private stateOf(stream: RtpStream | undefined): State | undefined {
-    return stream && this.states.get(stream);
+  private find(ssrc: number, end: End, peer: Address | undefined): State | undefined {
+    const stream = (this.index ??= new SsrcIndex(this.states.keys())).find(ssrc, end, peer);
+    return stream && this.peek(stream);
   }
 
   private add(stream: RtpStream): State {
@@ -58,16 +67,28 @@ export class PerStream<State> {
     // A packet can outlive its stream in a queue; nothing would ever remove its state.
     if (stream.ended) return state;
     this.states.set(stream, state);
-    this.index.add(stream);
-    stream.onEnd(this.remove);
+    this.index?.add(stream);
+    if (stream instanceof OwnedStream) this.hook(stream, state);
+    else stream.onEnd(this.remove);
     return state;
+  }
+
+  private hook(stream: OwnedStream, state: State): void {
+    stream.hook(this.remove, state);
+    if (this.hasHooks) return;
+    this.hasHooks = true;
+    // A stream may outlast thousands of far ends, and must not keep their state alive.
+    onElementClose(() => {
+      this.hasHooks = false;
+      for (const each of this.states.keys()) if (each instanceof OwnedStream) each.unhook(this.remove);
+    });
   }
 
   private readonly remove = (stream: RtpStream): void => {
     const state = this.states.get(stream) as State;
     this.lastStream = this.lastState = undefined;
     this.states.delete(stream);
-    this.index.remove(stream);
+    this.index?.remove(stream);
     this.onEnd?.(state, stream);
   };
 }

@@ -1,3 +1,4 @@
+import { MAX_COUNT } from '../../wire/rtcp/codec.js';
 import type { ReportBlock } from '../../wire/rtcp/types.js';
 import type { Finding } from './findings.js';
 import { Flow, type StreamName } from './flow.js';
@@ -91,7 +92,9 @@ export class PathBreaker<Name extends StreamName = StreamName> {
     else if (named === 0 && reporter !== undefined) this.rtcpTimeout.heardEmptyReport(timeMs);
     // While we send nothing, a receiver has nothing better to report, so any report will do.
     if (concernsUs || reporter !== undefined) this.responder.timeout?.askToEnd('reports');
-    if (reporter !== undefined && this.roundRobin.add(reporter, believed, this.bySsrc.size)) {
+    // A crowd's round takes many datagrams, and one may well tell only of repair streams, or of ended ones.
+    const isOnOthers = believed === 0 && rtcp.blocks.length > 0 && this.bySsrc.size > MAX_COUNT;
+    if (reporter !== undefined && this.roundRobin.add(reporter, believed, this.bySsrc.size, isOnOthers)) {
       this.judgeOmissions(reporter, timeMs);
     }
   }

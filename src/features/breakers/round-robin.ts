@@ -14,11 +14,11 @@ export class RoundRobin {
   private reporter: number | undefined = undefined;
 
   /** Counts one RTCP datagram's report blocks on our streams, and says whether they end a round. */
-  add(reporter: number, blocks: number, streams: number): boolean {
+  add(reporter: number, blocks: number, streams: number, isOnOthers = false): boolean {
     if (blocks > 0) this.reporter = reporter;
     // A peer with several SSRCs may leave the reporting to one of them (RFC 8108), so only that
     // one's silence is a full round.
-    const nothingArrives = blocks === 0 && reporter === (this.reporter ?? reporter);
+    const nothingArrives = blocks === 0 && !isOnOthers && reporter === (this.reporter ?? reporter);
     this.blocks += Math.max(1, blocks);
     if (!nothingArrives && this.blocks < (streams > MAX_COUNT ? CROWDED_ALLOWANCE * streams : streams))
       return false;

@@ -10,6 +10,9 @@ import { ReplyBudget } from './reply-budget.js';
 /** All RTCP to a peer, with feedback, stays within this share of what came from it. */
 export const REPLY_SHARE = 1 / 2;
 
+/** A crowd is ranked over several turns. */
+const RANKED_PER_TURN = 500;
+
 const XR_HEADER_BYTES = 12;
 const XR_SUMMARY_BYTES = 20;
 
@@ -25,6 +28,8 @@ export class ReceiverSession<Source extends RemoteSource = RemoteSource> {
   readonly sources = new Set<Source>();
   readonly budget = new ReplyBudget(REPLY_SHARE);
   private round: Source[] = [];
+  private unranked: Source[] = [];
+  private ranked: { readonly source: Source; readonly rank: number }[] = [];
   private hasSent = false;
 
   constructor(
@@ -35,6 +40,10 @@ export class ReceiverSession<Source extends RemoteSource = RemoteSource> {
   /** Whether the budget would pay for the smallest report that has a block. */
   get affordsReport(): boolean {
     return this.budget.availableBytes >= EMPTY_RR_BYTES + BLOCK_BYTES;
+  }
+
+  get isMidRound(): boolean {
+    return this.round.length + this.unranked.length > 0;
   }
 
   /** Whether there is anything to report on. */
@@ -48,17 +57,12 @@ export class ReceiverSession<Source extends RemoteSource = RemoteSource> {
    * budget has left out twice, so that all are reported in turn (RFC 3550 section 6.4).
    */
   beginRound(): void {
-    const ranked = [...this.sources]
-      .filter((source) => !source.hasLeft)
-      .map((source) => {
-        const loss = source.statistics.intervalLoss;
-        return { source, rank: source.roundsWaited++ + Math.ceil(loss) + loss };
-      });
-    this.round = ranked.sort((a, b) => b.rank - a.rank).map(({ source }) => source);
+    [this.round, this.ranked, this.unranked] = [[], [], [...this.sources]];
   }
 
-  /** The next datagram of the round. Gives nothing once the round is over or the budget is spent. */
+  /** The next datagram of the round. Gives nothing once it is over or the budget is spent, nor while a crowd is ranked. */
   nextReport(nowMs: number): RtcpPacket[] | undefined {
+    if (this.unranked.length > 0 && !this.rankNext()) return undefined;
     const { ecnSummaries } = this.options;
     const sdes = cnamePacket(this.ssrc, this.options.cname);
     const blockBytes = BLOCK_BYTES + (ecnSummaries ? XR_SUMMARY_BYTES : 0);
@@ -81,6 +85,19 @@ export class ReceiverSession<Source extends RemoteSource = RemoteSource> {
   /** One that never sent RTCP must not say BYE (RFC 3550 section 6.3.7). */
   bye(nowMs: number): RtcpPacket[] | undefined {
     return this.hasSent ? this.feedback([{ type: 'bye', ssrcs: [this.ssrc] }], false, nowMs) : undefined;
+  }
+
+  /** Says whether the round is now lined up. */
+  private rankNext(): boolean {
+    for (const source of this.unranked.splice(0, RANKED_PER_TURN)) {
+      if (source.hasLeft) continue;
+      const loss = source.statistics.intervalLoss;
+      this.ranked.push({ source, rank: source.roundsWaited++ + Math.ceil(loss) + loss });
+    }
+    if (this.unranked.length > 0) return false;
+    this.round = this.ranked.sort((a, b) => b.rank - a.rank).map(({ source }) => source);
+    this.ranked = [];
+    return true;
   }
 
   private room(): number {

@@ -38,7 +38,9 @@ function isUnproven(stream: Activity, nowMs: number): boolean {
 
 /** The streams that are not yet established. Only these are ever pushed out, and not while they flow. */
 export class Newcomers<Stream extends Activity & { readonly ended: boolean }> {
-  private streams: Stream[] = [];
+  private readonly streams: Stream[] = [];
+  /** Where pruning has got to, going down. */
+  private pruned = 0;
   private floodEndMs = -Infinity;
   private readonly madeWay = new RecentMap<number, true>(THRONG);
   private readonly returned = new WeakSet<Activity>();
@@ -50,9 +52,14 @@ export class Newcomers<Stream extends Activity & { readonly ended: boolean }> {
     if (this.madeWay.get(stream.ssrc)) this.returned.add(stream);
   }
 
-  /** Forgets those that have ended or become established. */
-  prune(): void {
-    this.streams = this.streams.filter((stream) => !stream.ended && !isEstablished(stream));
+  /** Of the next so many in turn, forgets those that have ended or become established. */
+  prune(count: number): void {
+    const { streams } = this;
+    for (let left = Math.min(count, streams.length); left > 0 && streams.length > 0; left--) {
+      this.pruned = (this.pruned === 0 ? streams.length : Math.min(this.pruned, streams.length)) - 1;
+      const stream = streams[this.pruned];
+      if (stream.ended || isEstablished(stream)) this.removeAt(this.pruned);
+    }
   }
 
   /** Takes one that has stopped, if there is a crowd. */
@@ -83,10 +90,13 @@ export class Newcomers<Stream extends Activity & { readonly ended: boolean }> {
       if (stream.ended || isEstablished(stream) || !mayGo(stream)) continue;
       if (chosen === undefined || stream.lastMs < this.streams[chosen].lastMs) chosen = index;
     }
-    if (chosen === undefined) return undefined;
-    const victim = this.streams[chosen];
-    this.streams[chosen] = this.streams[this.streams.length - 1];
+    return chosen === undefined ? undefined : this.removeAt(chosen);
+  }
+
+  private removeAt(index: number): Stream {
+    const stream = this.streams[index];
+    this.streams[index] = this.streams[this.streams.length - 1];
     this.streams.pop();
-    return victim;
+    return stream;
   }
 }

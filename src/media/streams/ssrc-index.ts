@@ -2,7 +2,7 @@ import { type Address, makeAddress } from '../../wire/address.js';
 import type { RtpStream } from '../stream.js';
 import { ssrcKey } from './ssrc-key.js';
 
-type End = 'source' | 'destination';
+export type End = 'source' | 'destination';
 
 /** Any number of peers can use one SSRC. Past this many they are filed by address, to keep a look-up short. */
 const CROWD = 16;
@@ -26,6 +26,10 @@ function addressKeys(stream: RtpStream): string[] {
 export class SsrcIndex {
   private readonly bySsrc = new Map<number, RtpStream[]>();
   private readonly byAddress = new Map<string, RtpStream[]>();
+
+  constructor(streams: Iterable<RtpStream> = []) {
+    for (const stream of streams) this.add(stream);
+  }
 
   add(stream: RtpStream): void {
     const ssrc = ssrcKey(stream.ssrc);

@@ -12,6 +12,8 @@ export interface StreamFields extends StreamFacts {
   readonly clockRate?: number;
 }
 
+type OnEnd = (stream: RtpStream) => void;
+
 /** A stream as its maker holds it: only the maker sets the clock rate and ends it. */
 export class OwnedStream implements RtpStream {
   readonly id: string;
@@ -24,7 +26,8 @@ export class OwnedStream implements RtpStream {
   /** The stream that its packets were made from, which gives the facts that it lacks itself. */
   origin: RtpStream | undefined = undefined;
   protected facts: StreamFacts;
-  private readonly callbacks = new Set<() => void>();
+  /** Pairs: what to call when it ends, and the state that the caller has hung on it. */
+  private hooks: unknown[] = [];
 
   constructor({ ssrc, id, source, destination, clockRate, path, ...facts }: StreamFields) {
     this.path = path ?? source?.text ?? 'out';
@@ -85,15 +88,31 @@ export class OwnedStream implements RtpStream {
       callback(this);
     };
     // A stream may outlast thousands of far ends, and must not keep their state alive.
-    const forget = onElementClose(() => void this.callbacks.delete(call));
-    this.callbacks.add(call);
+    const forget = onElementClose(() => this.unhook(call));
+    this.hook(call, undefined);
+  }
+
+  /** The cheap form of `onEnd`, for one who holds thousands of streams and sees to `unhook` itself. */
+  hook(onEnd: OnEnd, state: unknown): void {
+    this.hooks.push(onEnd, state);
+  }
+
+  unhook(onEnd: OnEnd): void {
+    const at = this.hooks.indexOf(onEnd);
+    if (at >= 0) this.hooks.splice(at, 2);
+  }
+
+  hookedBy(onEnd: OnEnd): unknown {
+    const { hooks } = this;
+    for (let at = 0; at < hooks.length; at += 2) if (hooks[at] === onEnd) return hooks[at + 1];
+    return undefined;
   }
 
   end(): void {
     this.ended = true;
-    const callbacks = [...this.callbacks];
-    this.callbacks.clear();
-    for (const call of callbacks) call();
+    const { hooks } = this;
+    this.hooks = [];
+    for (let at = 0; at < hooks.length; at += 2) (hooks[at] as OnEnd)(this);
   }
 }
 

@@ -2,6 +2,7 @@ import { everyAbout } from '../../core/clock/about.js';
 import type { Clock, Timer } from '../../core/clock/clock.js';
 import { isSameAddress } from '../../wire/address.js';
 import type { Datagram } from '../packets.js';
+import { Rota } from '../rota.js';
 import { Newcomers } from './newcomers.js';
 import type { ClockRates } from './payload-clock.js';
 import { ssrcKey } from './ssrc-key.js';
@@ -22,17 +23,17 @@ export interface StreamListener {
 
 const TICK_MS = 1000;
 const IDLE_TICKS = 60;
-/** Ending a stream is work for every element downstream, so a crowd is ended over several turns. */
-const ENDS_PER_TURN = 200;
+/** A crowd is looked through over several turns. Ending a stream is work for every element downstream. */
+const [SLICE, WORK_PER_TURN, WORK_OF_ENDING] = [50, 500, 5];
 
 /** The streams of one RTP session: bounded in number, and ended when idle. */
 export class StreamTable {
   private readonly byId = new Map<string, TrackedStream>();
   /** Spares building an id for each packet, unless peers share an SSRC. */
   private readonly bySsrc = new Map<number, TrackedStream>();
+  private readonly rota = new Rota(this.byId);
   private readonly newcomers: Newcomers<TrackedStream>;
   private timer: Timer | undefined = undefined;
-  private lastTickMs = 0;
 
   constructor(
     private readonly options: StreamTableOptions,
@@ -104,27 +105,30 @@ export class StreamTable {
   }
 
   private startTicking(): Timer {
-    this.lastTickMs = this.clock.now();
-    return everyAbout(this.clock, TICK_MS, () => this.tick());
+    let lastMs = this.clock.now();
+    return everyAbout(this.clock, TICK_MS, () => {
+      if (this.rota.isMidRound) return;
+      const elapsedMs = Math.max(1, this.clock.now() - lastMs);
+      lastMs = this.clock.now();
+      this.tick(elapsedMs);
+    });
   }
 
-  private tick(): void {
+  private tick(elapsedMs: number): void {
     const nowMs = this.clock.now();
-    const idle: TrackedStream[] = [];
-    for (const stream of this.byId.values()) {
-      stream.tick(Math.max(1, nowMs - this.lastTickMs));
-      if (stream.idleTicks >= IDLE_TICKS) idle.push(stream);
-    }
-    this.lastTickMs = nowMs;
-    this.endIdle(idle, nowMs);
-  }
-
-  private endIdle(idle: TrackedStream[], foundMs: number): void {
-    for (const stream of idle.splice(0, ENDS_PER_TURN)) {
-      if (!stream.ended && stream.lastMs < foundMs - TICK_MS) this.remove(stream, 'idle');
-    }
-    if (idle.length > 0) return void this.clock.after(1, () => this.endIdle(idle, foundMs));
-    this.newcomers.prune();
+    let work = 0;
+    do {
+      const slice = this.rota.take(SLICE);
+      for (const stream of slice) {
+        stream.tick(elapsedMs);
+        const isIdle = stream.idleTicks >= IDLE_TICKS && stream.lastMs < nowMs - TICK_MS;
+        if (isIdle) this.remove(stream, 'idle');
+        work += isIdle ? WORK_OF_ENDING : 1;
+      }
+      // Twice as many, for the ended ones that it holds beside these.
+      this.newcomers.prune(2 * SLICE);
+    } while (this.rota.isMidRound && work < WORK_PER_TURN);
+    if (this.rota.isMidRound) return void this.clock.after(1, () => this.tick(elapsedMs));
     if (this.size > 0) return;
     this.timer?.cancel();
     this.timer = undefined;

@@ -5,7 +5,8 @@ import { LocalAddresses } from '../local-addresses.js';
 import type { SocketOptions } from '../socket.js';
 import { eachTurnWhile } from '../wait.js';
 import { ArrivalTimes } from './arrival-times.js';
-import { BATCH, READABLE } from './binding.js';
+import { BatchSize } from './batch-size.js';
+import { READABLE } from './binding.js';
 import type { Descriptor, Native } from './descriptor.js';
 import type { DropWatch } from './drop-watch.js';
 import { NativeWaker } from './native-waker.js';
@@ -25,7 +26,8 @@ export class Reader {
   private readonly root: RealClock | undefined;
   private readonly rests: Rests | undefined;
   private isReading = false;
-  private arrivalsPerBatch = BATCH;
+  private readonly size = new BatchSize();
+  private datagramsPerArrival = 1;
   private hasBacklog = false;
   private readMs = 0;
 
@@ -54,7 +56,7 @@ export class Reader {
     // A rest may end after the reading has.
     if (!this.isReading) return;
     const batch = this.takeBatch();
-    const { listener } = this.options;
+    const { listener, clock } = this.options;
     if (this.rests) this.rest(this.rests.afterRead(batch.length, this.hasBacklog, this.readMs));
     const { turn } = this.native;
     turn.begin();
@@ -63,6 +65,7 @@ export class Reader {
       for (const datagram of batch) listener.received(datagram);
     } finally {
       turn.end();
+      if (batch.length > 0) this.size.handled(batch.length, clock.now() - this.readMs, this.hasBacklog);
       this.root?.wake();
     }
     if (batch.length > 0) this.drops.afterBatch(batch.length, batch[0].timeMs);
@@ -89,9 +92,11 @@ export class Reader {
   /** Copies the whole batch first, since a listener may cause another socket to use the inbox. */
   private takeBatch(): Datagram[] {
     const { inbox } = this.native;
-    const count = inbox.receive(this.descriptor.fd, this.arrivalsPerBatch);
+    // An arrival may be a run of datagrams, and a turn should take no longer for that.
+    const most = Math.max(2, Math.floor(this.size.datagrams / this.datagramsPerArrival));
+    const count = inbox.receive(this.descriptor.fd, most);
     const batch: Datagram[] = [];
-    this.hasBacklog = count === this.arrivalsPerBatch;
+    this.hasBacklog = count === most;
     if (count === 0) return batch;
     this.readMs = this.options.clock.now();
     this.times.beginBatch(this.readMs, inbox.wallOffsetMs + this.originMs);
@@ -104,8 +109,7 @@ export class Reader {
       inbox.unpack(i, this.times.map(inbox.wallMs(i)), from, to, batch);
     }
     if (!this.hasBacklog) this.times.emptied();
-    // An arrival may be a run of datagrams, and a turn should take no longer for that.
-    this.arrivalsPerBatch = Math.max(2, Math.floor((BATCH * count) / batch.length));
+    this.datagramsPerArrival = batch.length / count;
     return batch;
   }
 

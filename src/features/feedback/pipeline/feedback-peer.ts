@@ -2,7 +2,7 @@
 import type { Clock, Timer } from '../../../core/clock/clock.js';
 import { makeRtcp, type RtcpDatagram, type RtpPacket, sizeOf } from '../../../media/packets.js';
 import type { RtpStream } from '../../../media/stream.js';
-import { DATAGRAMS_PER_TURN, TURN_GAP_MS } from '../../reports/pipeline/common.js';
+import { FEEDBACK_PER_TURN, TURN_GAP_MS } from '../../reports/pipeline/common.js';
 import type { ArrivalLog } from '../arrival-log.js';
 import type { CcfbBuilder } from '../ccfb-builder.js';
 import type { FeedbackPace } from '../feedback-pace.js';
@@ -47,7 +47,7 @@ export class FeedbackPeer {
   private readonly burst = (): void => {
     this.timer = undefined;
     const nowMs = this.clock.now();
-    if (this.report(DATAGRAMS_PER_TURN)) this.timer ??= this.clock.after(TURN_GAP_MS, this.burst);
+    if (this.report(FEEDBACK_PER_TURN)) this.timer ??= this.clock.after(TURN_GAP_MS, this.burst);
     else if (this.builder.hasNews && !this.builder.isQuiet(nowMs))
       this.timer ??= this.clock.at(this.pace.nextTurnMs(nowMs), this.turn);
   };

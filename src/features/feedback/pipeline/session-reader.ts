@@ -5,6 +5,7 @@ import type { FeedbackReport, PacketResult } from '../../../media/control.js';
 import { type RtcpDatagram, type RtpPacket, sizeOf } from '../../../media/packets.js';
 import { PerPath } from '../../../media/per-path.js';
 import { PerStream } from '../../../media/per-stream.js';
+import { Rota } from '../../../media/rota.js';
 import type { RtpStream, StreamStatus } from '../../../media/stream.js';
 import { isTransportFeedback, readTransportFeedback } from '../../../wire/rtcp/transport-feedback.js';
 import type { Ccfb, RawRtcp } from '../../../wire/rtcp/types.js';
@@ -18,6 +19,8 @@ import { asBlocks } from '../transport-blocks.js';
 const TICK_MS = 50;
 /** Looking through so many costs less than waking the process. */
 const FEW_STREAMS = 8;
+/** More than this are looked through over several turns. */
+const STREAMS_PER_TURN = 250;
 /** A tick this late shows a stall of our own. */
 const STALL_MS = 50;
 /** One lost feedback packet means little; several probably mean a path failure (RFC 8888 section 5). */
@@ -55,6 +58,8 @@ export class SessionReader {
     ccfbMs: -Infinity,
   }));
   private readonly waiting = new Set<Tracked>();
+  private readonly rota = new Rota(this.waiting);
+  private hasStalled = false;
   private readonly alarm: Alarm;
   private lastNumbered: Tracked | undefined = undefined;
   private tickMs = Infinity;
@@ -161,10 +166,10 @@ export class SessionReader {
 
   private tick(): void {
     const nowMs = this.context.clock.now();
-    const hasStalled = nowMs - this.tickMs > STALL_MS;
-    for (const tracked of this.waiting) {
+    this.hasStalled = nowMs - this.tickMs > STALL_MS || (this.hasStalled && this.rota.isMidRound);
+    for (const tracked of this.rota.take(STREAMS_PER_TURN)) {
       const { log } = tracked;
-      if (hasStalled) {
+      if (this.hasStalled) {
         log.watch.excuse();
         continue;
       }
@@ -172,7 +177,8 @@ export class SessionReader {
       if (log.watch.check(nowMs)) this.missed(tracked, nowMs);
       if (!log.isWaiting) this.waiting.delete(tracked);
     }
-    this.setTick(this.waiting.size > 0 ? nowMs + TICK_MS : Infinity);
+    if (this.rota.isMidRound) this.setTick(nowMs + 1);
+    else this.setTick(this.waiting.size > 0 ? nowMs + TICK_MS : Infinity);
   }
 
   /** Streams lose their feedback together, so one event speaks for all. */

@@ -12,7 +12,7 @@ import { RepairBudget } from '../budget.js';
 import { readParity } from '../reed-solomon.js';
 import { originalSequence, unwrapRtx } from '../rtx.js';
 import { Agenda } from './agenda.js';
-import { answer, type Answer, type Greeting, greeting, MAX_OUTCOMES } from './greeting.js';
+import { answer, type Answer, type Greeting, greeting } from './greeting.js';
 import { latencyAdviser } from './options.js';
 import { type Receiving, RepairedStream } from './repaired-stream.js';
 import { type ReceiverSettings, SendingPeer } from './sending-peer.js';
@@ -151,14 +151,15 @@ export class RepairReceiver implements Receiving {
   }
 
   private answer({ peer, stream }: RepairedStream, nowMs: number): void {
-    const outcomes = Array.from(peer.streams, ([ssrc, { outcome }]): Answer['streams'][number] => [
-      ssrc,
-      outcome.residualLossFraction(nowMs) ?? 0,
-      outcome.repairedPackets,
-      outcome.lostPackets,
-      outcome.deliveredPackets,
-    ]);
-    const streams = outcomes.sort((a, b) => b[1] - a[1]).slice(0, MAX_OUTCOMES);
+    const streams = peer
+      .worstStreams(nowMs)
+      .map(({ stream: { ssrc }, outcome }): Answer['streams'][number] => [
+        ssrc,
+        outcome.residualLossFraction(nowMs) ?? 0,
+        outcome.repairedPackets,
+        outcome.lostPackets,
+        outcome.deliveredPackets,
+      ]);
     peer.answered(nowMs);
     this.tell(stream, answer.make({ latencyMs: this.settings.givenLatencyMs, streams }));
   }

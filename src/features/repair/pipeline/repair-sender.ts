@@ -5,6 +5,7 @@ import { editRtcp, makeRtcp, type RtcpDatagram, type RtpPacket } from '../../../
 import { PerStream } from '../../../media/per-stream.js';
 import type { RtpStream, StreamStatus } from '../../../media/stream.js';
 import type { Ccfb, Nack } from '../../../wire/rtcp/types.js';
+import { Ceilings } from '../ceilings.js';
 import { Agenda } from './agenda.js';
 import { Ballast } from './ballast.js';
 import type { FarEnd } from './far-end.js';
@@ -37,7 +38,7 @@ export class RepairSender implements Sending {
   private readonly knocker: Knocker;
   private readonly advise: (latencyMs: number, rttMs: number) => void;
   private residualLoss: ReadonlyMap<RtpStream, number> = new Map();
-  private readonly ceilings = new Map<RtpStream, number>();
+  private readonly ceilings = new Ceilings<RtpStream>();
   private toldOverhead = 0;
   private stateMs = 0;
   private greetings = { sinceMs: -Infinity, count: 0 };
@@ -110,7 +111,7 @@ export class RepairSender implements Sending {
     const { budget } = this.farEnd;
     if (stream.media === 'audio' || stream.ended) return;
     this.ceilings.set(stream, bitsPerSecond * (1 + this.toldOverhead) * CEILING_LEEWAY);
-    budget.ceilingBitsPerSecond = [...this.ceilings.values()].reduce((sum, each) => sum + each);
+    budget.ceilingBitsPerSecond = this.ceilings.bitsPerSecond;
   }
 
   send(packet: RtpPacket): void {

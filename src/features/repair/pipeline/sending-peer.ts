@@ -1,6 +1,7 @@
 // What a receiver knows of one sender: whether it repairs, with what latency, and how far away it is.
+import { Rota } from '../../../media/rota.js';
 import { agreeLatencyMs, usableMs } from '../latency.js';
-import type { Greeting } from './greeting.js';
+import { type Greeting, MAX_OUTCOMES } from './greeting.js';
 import type { RepairedStream } from './repaired-stream.js';
 
 const FIRST_RTT_MS = 100;
@@ -11,6 +12,8 @@ const QUIET_ANSWER_GAP_MS = 5000;
 const LOSSY_FOR_MS = 10_000;
 /** Another rtpipe resends a packet once a round trip however often it is asked, so a lost NACK is cheap to make up for. */
 const ECHOES = 3;
+/** Of a crowd, an answer looks at so many streams in turn, beside those that were the worst before. */
+const STREAMS_PER_ANSWER = 500;
 
 export interface ReceiverSettings {
   readonly givenLatencyMs: number | undefined;
@@ -31,6 +34,8 @@ export class SendingPeer {
   isRttKnown = false;
   /** When it is next told how repair is going. */
   answerMs = Infinity;
+  private readonly rota = new Rota(this.streams);
+  private worst: RepairedStream[] = [];
   private missedMs = -Infinity;
   private answeredMs = -Infinity;
 
@@ -60,6 +65,17 @@ export class SendingPeer {
     this.hasGreeted = true;
     this.latencyMs = agreeLatencyMs(this.settings.givenLatencyMs, latencyMs);
     if (rttMs !== undefined) [this.rttMs, this.isRttKnown] = [rttMs, true];
+  }
+
+  /** Those that an answer tells of: the ones that repair serves worst. */
+  worstStreams(nowMs: number): readonly RepairedStream[] {
+    const earlier = this.worst.filter(({ stream }) => !stream.ended);
+    const losses = Array.from(new Set([...this.rota.take(STREAMS_PER_ANSWER), ...earlier]), (source) => ({
+      source,
+      loss: source.outcome.residualLossFraction(nowMs) ?? 0,
+    }));
+    losses.sort((a, b) => b.loss - a.loss);
+    return (this.worst = losses.slice(0, MAX_OUTCOMES).map(({ source }) => source));
   }
 
   answered(nowMs: number): void {

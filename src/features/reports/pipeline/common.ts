@@ -3,9 +3,10 @@ import { createHash } from 'node:crypto';
 import { hostname } from 'node:os';
 import { size } from '../../../core/units.js';
 
-/** Reports on thousands of streams leave in bursts that neither hold up the pipeline nor overrun a socket. */
-export const DATAGRAMS_PER_TURN = 8;
+/** Reports on thousands of streams leave a datagram at a time, so as to hold up neither end. */
 export const TURN_GAP_MS = 2;
+/** Feedback must keep up with the packets, and leaves in bursts. */
+export const FEEDBACK_PER_TURN = 8;
 
 export function mtuOption(bytes: number): ReturnType<ReturnType<typeof size>['prefault']> {
   return size({ min: '256B', max: '65000B' })

@@ -12,7 +12,7 @@ import { EarlyFeedback } from '../early-feedback.js';
 import { ReceiverSession, type SessionOptions } from '../receiver-session.js';
 import { type Counting, RemoteSource } from '../remote-source.js';
 import { ReportSchedule } from '../report-schedule.js';
-import { DATAGRAMS_PER_TURN, TURN_GAP_MS } from './common.js';
+import { FEEDBACK_PER_TURN, TURN_GAP_MS } from './common.js';
 
 const ECN_FEEDBACK_SPACING_MS = 100;
 const ECN_MESSAGES_PER_DATAGRAM = 4;
@@ -153,18 +153,14 @@ export class Peer {
   }
 
   private sendReports(nowMs: number): void {
-    let left = DATAGRAMS_PER_TURN;
-    while (left > 0 && this.transmit(this.session.nextReport(nowMs), nowMs)) {
-      this.timing?.countRegularReport();
-      left--;
-    }
-    this.turnMs = left === 0 ? nowMs + TURN_GAP_MS : Infinity;
+    if (this.transmit(this.session.nextReport(nowMs), nowMs)) this.timing?.countRegularReport();
+    this.turnMs = this.session.isMidRound ? nowMs + TURN_GAP_MS : Infinity;
   }
 
   /** RFC 6679 section 7.3.2. */
   private sendEcnFeedback(nowMs: number): void {
     this.ecnNotBeforeMs = nowMs + ECN_FEEDBACK_SPACING_MS;
-    for (let i = 0; i < DATAGRAMS_PER_TURN && this.ecnNews.length > 0; i++) {
+    for (let i = 0; i < FEEDBACK_PER_TURN && this.ecnNews.length > 0; i++) {
       const sources = this.ecnNews.splice(0, ECN_MESSAGES_PER_DATAGRAM);
       this.sendFeedback(sources.flatMap((source) => source.ecnFeedback(this.session.ssrc) ?? []));
     }

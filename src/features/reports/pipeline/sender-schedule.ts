@@ -1,7 +1,8 @@
 import type { Clock } from '../../../core/clock/clock.js';
 import { Alarm } from '../../../media/alarm.js';
+import { MAX_COUNT } from '../../../wire/rtcp/codec.js';
 import { MINIMUM_INTERVAL_MS, reconsideredIntervalMs } from '../interval.js';
-import { DATAGRAMS_PER_TURN, TURN_GAP_MS } from './common.js';
+import { TURN_GAP_MS } from './common.js';
 import type { Outgoing } from './outgoing.js';
 
 /** Streams due this close together are reported together, and stay together (RFC 8108 section 5.3.2). */
@@ -60,8 +61,11 @@ export class SenderSchedule {
   private turn(): void {
     const nowMs = this.clock.now();
     if (this.queue.length === 0) this.gather(nowMs);
-    this.queue = this.queue.filter((source) => source.dueMs < Infinity && !source.identity.ended);
-    for (let i = 0; i < DATAGRAMS_PER_TURN && this.queue.length > 0; i++) this.sendBatch(this.queue);
+    const next = this.queue
+      .splice(0, MAX_COUNT)
+      .filter((source) => source.dueMs < Infinity && !source.identity.ended);
+    if (next.length > 0) this.sendBatch(next);
+    this.queue.unshift(...next);
     this.alarm.set(this.queue.length > 0 ? nowMs + TURN_GAP_MS : this.nextDueMs);
   }
 
