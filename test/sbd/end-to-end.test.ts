@@ -20,6 +20,13 @@ describe('shared bottleneck detection over emulated links', () => {
     },
   );
 
+  it.each(['ccfb', 'abs-send-time'])(
+    'keeps audio with its video in a queue that they overload, by %s',
+    async (placement) => {
+      expect((await runScenario(shortened('overloaded, no TCP', 10_000, 14_000), placement)).f1).toBe(1);
+    },
+  );
+
   it('groups at the sender from the summaries that receivers send', async () => {
     // The bar is the score of RFC 8382 on the recorded traces.
     expect((await runScenario(shortened('two bottlenecks', 25_000, 40_000), 'summaries')).f1).toBeGreaterThan(

@@ -13,14 +13,18 @@ const MIN_LOAD_MS = 0.3;
 export class Steps {
   readonly delaysMs = new Float32Array(WINDOW_BINS);
   readonly loadsMs = new Float32Array(WINDOW_BINS);
+  /** Only bursts make a rhythm. The load of an even flow, as audio is, shows just its losses in a full queue. */
+  hasBurst = false;
 
   /** Takes windows of a delay curve and of its load curve. */
   update(delaysMs: Float32Array, leadsMs: Float32Array, leastMs: number): void {
+    this.hasBurst = false;
     for (let bin = 1; bin < WINDOW_BINS; bin++) {
       const stepMs = delaysMs[bin] - delaysMs[bin - 1];
       const isQueued = delaysMs[bin] > leastMs + QUEUED_MS;
       this.delaysMs[bin] = isQueued && Number.isFinite(stepMs) ? stepMs : NaN;
       this.loadsMs[bin] = leadsMs[bin] - leadsMs[bin - 1];
+      this.hasBurst ||= this.loadsMs[bin] > 3 * BURST_MS && this.loadsMs[bin] < Infinity;
     }
   }
 }
@@ -33,7 +37,7 @@ export interface Influence {
 
 /** Gives nothing if there is too little to go by, or if one flow's bursts plainly delay the other. */
 export function ownInfluence(a: Steps | undefined, b: Steps | undefined, lag: number): Influence | undefined {
-  if (!a || !b) return undefined;
+  if (!a?.hasBurst || !b?.hasBurst) return undefined;
   let [count, sharedBursts, product, delays, loads] = [0, 0, 0, 0, 0];
   for (let bin = Math.max(1, 1 - lag); bin < Math.min(WINDOW_BINS, WINDOW_BINS - lag); bin++) {
     const delayMs = a.delaysMs[bin] - b.delaysMs[bin + lag];
