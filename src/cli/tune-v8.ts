@@ -12,6 +12,8 @@ const [EAGER_BUDGET, USUAL_BUDGET] = [8000, 67_584];
 /** Shares of the time for which the event loop is busy. */
 const [IDLE_UTILIZATION, LIGHT_UTILIZATION] = [0.004, 0.1];
 const EAGER_MS = 30_000;
+/** A heavy load costs far less once it is compiled, so it counts as over only after this long well below the limit. */
+const CALM_MS = 60_000;
 const CHECK_MS = 500;
 /** Later versions complain of some flags. */
 const HAS_OLD_FLAGS = process.versions.v8.startsWith('11.');
@@ -61,15 +63,16 @@ function limitSpareMemory(bytes: number): void {
 export function tuneV8(isLive: boolean): void {
   let before = performance.eventLoopUtilization();
   let [inForce, earlierUtilization, eagerMs] = ['', 0, EAGER_MS];
-  let wasLight = false;
+  let [wasLight, calmMs] = [false, CALM_MS];
   function follow(): void {
     const now = performance.eventLoopUtilization();
     const { utilization } = performance.eventLoopUtilization(now, before);
     // The first packets always make one busy spell, and that is just when functions are given their budgets.
     const lasting = Math.min(utilization, earlierUtilization) || 0;
     if (lasting > IDLE_UTILIZATION) eagerMs -= CHECK_MS;
-    if (lasting > LIGHT_UTILIZATION) eagerMs = 0;
-    const isLight = isLive && lasting <= LIGHT_UTILIZATION;
+    if (lasting > LIGHT_UTILIZATION) eagerMs = calmMs = 0;
+    else if (lasting < LIGHT_UTILIZATION / 3) calmMs += CHECK_MS;
+    const isLight = isLive && calmMs >= CALM_MS;
     const flags = collectorFlags(isLive, isLight) + (isLive ? compilerFlags(eagerMs > 0) : '');
     [before, earlierUtilization] = [now, utilization || 0];
     if (flags !== inForce) setFlagsFromString((inForce = flags));
