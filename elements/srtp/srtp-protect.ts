@@ -38,9 +38,7 @@ export const srtpProtect = defineElement({
     const { sender, master } = await useKey(options, context);
     const out = new Subject<Datagram>();
     let forcedRollovers = 0;
-    const aliases = options.freshSsrcs
-      ? new AliasGiver(context, (alias) => sender.noteAlias(alias))
-      : undefined;
+    const aliases = options.freshSsrcs ? new AliasGiver(context, sender) : undefined;
     context.consume(inputs.in, (plain) => {
       const item = aliases?.rename(plain) ?? plain;
       const isParsed = isRtpPacket(item);

@@ -2,6 +2,7 @@ import { readUint32 } from '../../wire/bytes.js';
 import { isRtcp } from '../../wire/demux.js';
 import { encodeRtp, parseRtp, RTP_HEADER_BYTES, type RtpHeader } from '../../wire/rtp.js';
 import { extendSequence } from '../../wire/serial.js';
+import { AliasSeries } from './alias-series.js';
 import { makeTransform } from './make-transform.js';
 import type { MasterKey } from './master-key.js';
 import { SealedInput } from './sealed-input.js';
@@ -33,7 +34,7 @@ interface Source {
   sentMs: number;
 }
 
-/** An SSRC can never be forgotten while its key is in use, so their number is bounded instead. */
+/** An SSRC other than an alias can never be forgotten while its key is in use, so their number is bounded instead. */
 export const MAX_SSRCS_PER_KEY = 100_000;
 /** Section 9.2. */
 const RTP_INDEXES = 2 ** 48;
@@ -46,6 +47,7 @@ const HANDOVER_MS = 2000;
 export class SrtpSender {
   private readonly transform: Transform;
   private readonly sources = new Map<number, Source>();
+  private aliases: AliasSeries | undefined = undefined;
   private releasedMs = -Infinity;
 
   /** `isFarEnds` says whether the other direction uses an SSRC, where both directions share the key. */
@@ -72,10 +74,28 @@ export class SrtpSender {
     return typeof source !== 'string' && source.input.recognises(this.transform, data, header);
   }
 
-  /** Spares the packets under this SSRC the check for an earlier seal, which costs twice as much as sealing. */
-  noteAlias(ssrc: number): void {
-    const source = this.sourceOf(ssrc);
-    if (typeof source !== 'string') source.isAlias = true;
+  /** An SSRC that this key has never served. `draw` gives random ones. */
+  newAlias(draw: () => number): number {
+    const aliases = (this.aliases ??= new AliasSeries(draw(), draw()));
+    let ssrc = aliases.next();
+    while (ssrc === 0 || this.sources.has(ssrc) || this.isFarEnds(ssrc)) ssrc = aliases.next();
+    // Its packets are spared the check for an earlier seal, which costs twice as much as sealing.
+    if (this.sources.size < MAX_SSRCS_PER_KEY) this.addSource(ssrc).isAlias = true;
+    return ssrc;
+  }
+
+  /** Forgets an alias, under which nothing can be sent again, and the SSRC that it stood for if that was never sent. */
+  retire(alias: number, original: number): void {
+    if (this.sources.get(alias)?.isAlias) this.sources.delete(alias);
+    const source = this.sources.get(original);
+    if (
+      source &&
+      !source.isAlias &&
+      !source.input.isSealed &&
+      source.rtp.highest < 0 &&
+      source.nextRtcpIndex === 0
+    )
+      this.sources.delete(original);
   }
 
   /** Call now and then, to free most of the memory of SSRCs that have gone quiet. */
@@ -90,6 +110,10 @@ export class SrtpSender {
     if (known) return known;
     if (this.isFarEnds(ssrc)) return 'ssrc-reused';
     if (this.sources.size >= MAX_SSRCS_PER_KEY) return 'key-exhausted';
+    return this.aliases?.hasGiven(ssrc) ? 'ssrc-shared' : this.addSource(ssrc);
+  }
+
+  private addSource(ssrc: number): Source {
     const source = {
       rtp: new SentIndexes(),
       input: new SealedInput(),

@@ -16,6 +16,7 @@ import { readUint32, view, writeUint32 } from '../../../wire/bytes.js';
 import { isRtcp } from '../../../wire/demux.js';
 import { LABEL_BYTES, labelKind, labelSsrc, restoreHeader, writeLabel } from '../../../wire/label.js';
 import type { RtcpPacket } from '../../../wire/rtcp/types.js';
+import type { SrtpSender } from '../sender.js';
 import { MAX_PACKET_BYTES } from '../transform.js';
 
 /** One that is forgotten gets a new alias, or is learned again from its next label. */
@@ -35,9 +36,13 @@ export class AliasGiver {
 
   constructor(
     private readonly context: ElementContext,
-    private readonly onNew: (alias: number) => void,
+    private readonly sender: SrtpSender,
   ) {
     this.originals = originals(context);
+    context.onClose(() => {
+      for (const original of this.aliases.keys())
+        sender.retire(this.aliases.get(original) as number, original);
+    });
   }
 
   /** What has not been parsed passes as it is. An RTP packet's new bytes last only until the next call. */
@@ -56,9 +61,7 @@ export class AliasGiver {
 
   private aliasOf(original: number): number {
     if (this.latest.original === original) return this.latest.alias;
-    const known = this.aliases.get(original);
-    const alias = known ?? freshSsrc(this.context);
-    if (known === undefined) this.onNew(alias);
+    const alias = this.aliases.get(original) ?? this.sender.newAlias(() => freshSsrc(this.context));
     this.aliases.set(original, alias);
     this.originals.set(alias, original);
     this.latest = { original, alias };

@@ -1,19 +1,15 @@
-// The key options of the SRTP elements, and the state that all users of one key must share.
+// The key options of the SRTP elements.
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import type { ElementContext } from '../../../core/context.js';
 import { InputError, messageOf } from '../../../core/errors.js';
 import { readTextFile } from '../../../core/text-file.js';
 import { filePath } from '../../../core/units.js';
-import { RecentMap } from '../../../media/streams/recent-map.js';
 import { type MasterKey, parseMasterKey, type SrtpSuite, SUITE_NAMES } from '../master-key.js';
-import { SrtpReceiver } from '../receiver.js';
-import { MAX_SSRCS_PER_KEY, SrtpSender } from '../sender.js';
+import { KeyRing, type KeyUsers } from './key-users.js';
 
 /** How often the state of quiet SSRCs is cut down. */
 export const RELEASE_MS = 60_000;
-/** Far ends come and go, so not every leg's replay lists can be kept. docs/limits.md states it. */
-const MAX_CLOSED_RECEIVERS = 256;
 const MAX_KEY_FILE_BYTES = 262_144;
 const ONE_SOURCE = 'give either key or keyFile';
 
@@ -99,46 +95,9 @@ export async function loadKeyList(
   return keys;
 }
 
-/** One for each key in a pipeline. It outlives an element that restarts, which so reuses no index. */
-class KeyUsers {
-  readonly sender: SrtpSender;
-  private readonly receivers = new Map<string, { receiver: SrtpReceiver; users: number }>();
-  /** The ids of closed elements whose receivers are kept for their return, the oldest first. */
-  private readonly closed = new Set<string>();
-  /** The SSRCs that forgotten receivers had heard. */
-  private readonly heardEarlier = new RecentMap<number, true>(MAX_SSRCS_PER_KEY);
-
-  constructor(readonly master: MasterKey) {
-    this.sender = new SrtpSender(
-      master,
-      (ssrc) =>
-        this.heardEarlier.get(ssrc) ??
-        [...this.receivers.values()].some(({ receiver }) => receiver.hasHeard(ssrc)),
-    );
-  }
-
-  receiver({ id, onClose }: Pick<ElementContext, 'id' | 'onClose'>): SrtpReceiver {
-    const entry = this.receivers.get(id) ?? { receiver: new SrtpReceiver(this.master), users: 0 };
-    this.receivers.set(id, entry);
-    this.closed.delete(id);
-    entry.users++;
-    onClose(() => {
-      if (--entry.users === 0 && this.closed.add(id).size > MAX_CLOSED_RECEIVERS) this.forgetOldest();
-    });
-    return entry.receiver;
-  }
-
-  private forgetOldest(): void {
-    const [id] = this.closed;
-    for (const ssrc of this.receivers.get(id)?.receiver.heardSsrcs ?? []) this.heardEarlier.set(ssrc, true);
-    this.closed.delete(id);
-    this.receivers.delete(id);
-  }
-}
-
 export async function useKey(options: SrtpOptions, context: ElementContext): Promise<KeyUsers> {
   const master = await loadKey(options);
-  const users = context.shared(`srtp-key/${fingerprintOf(master)}`, () => new KeyUsers(master));
+  const users = context.shared('srtp-keys', () => new KeyRing()).use(fingerprintOf(master), master, context);
   // The two AES-CM suites have the same keystream.
   if (users.master.suite !== master.suite) throw new InputError('one SRTP key cannot serve two suites');
   return users;
