@@ -1,5 +1,5 @@
 // The command line tunes V8's garbage collector and compiler, and malloc. The library leaves the application's alone.
-import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
+import { getHeapSpaceStatistics, type HeapSpaceInfo, setFlagsFromString } from 'node:v8';
 import { loadAddon } from '../net/native/binding.js';
 
 const LARGE_HEAP_BYTES = 40e6;
@@ -12,9 +12,9 @@ const [EAGER_BUDGET, USUAL_BUDGET] = [8000, 67_584];
 /** Shares of the time for which the event loop is busy. */
 const [IDLE_UTILIZATION, LIGHT_UTILIZATION] = [0.004, 0.1];
 const EAGER_MS = 30_000;
-/** A heavy load costs far less once it is compiled, so it counts as over only after this long well below the limit. */
-const CALM_MS = 60_000;
 const CHECK_MS = 500;
+/** Under a heavy load, the young generation can double many times between two checks. */
+const GROWTH_CHECK_MS = 20;
 /** Later versions complain of some flags. */
 const HAS_OLD_FLAGS = process.versions.v8.startsWith('11.');
 
@@ -28,28 +28,25 @@ function compilerFlags(isEager: boolean): string {
   return ` --interrupt-budget=${isEager ? EAGER_BUDGET : USUAL_BUDGET}`;
 }
 
-function collectorFlags(isLive: boolean, isLight: boolean): string {
-  const spaces = getHeapSpaceStatistics();
-  const [old, young] = ['old_space', 'new_space'].map((name) =>
-    spaces.find((each) => each.space_name === name),
-  );
-  if (!old || !young) return '';
+function oldGenerationFlags(old: HeapSpaceInfo, isLight: boolean): string {
   const isLarge = old.space_used_size > LARGE_HEAP_BYTES;
   // V8 would let the heap grow to four times what is live, which a flood of short-lived streams would fill.
-  // But a heap with less room than its young generation is collected without a break, so a small one gets more.
-  const growingPercent = isLarge || isLight ? 50 : 200;
-  // Queued packets survive a collection, whose pause then grows with the young generation.
-  const youngBytes = young.space_used_size + young.space_available_size;
-  const isYoungEnough = isLive && !isLarge && youngBytes > (isLight ? LIGHT_YOUNG_BYTES : HEAVY_YOUNG_BYTES);
+  // But a busy heap with less room than its young generation is collected without a break, so a small one gets more.
+  const growing = `--heap-growing-percent=${isLarge || isLight ? 50 : 200}`;
   // This compacts the heap some seconds after the start, and drops the bytecode that only the start has run.
   const forSize = isLight && !isLarge;
-  const sizeFlags = `--${forSize ? '' : 'no-'}optimize-for-size${HAS_OLD_FLAGS ? ` --bytecode-old-age=${forSize ? 1 : 5}` : ''}`;
-  return `--heap-growing-percent=${growingPercent} --semi-space-growth-factor=${isYoungEnough ? 1 : 2} ${sizeFlags}`;
+  const bytecode = HAS_OLD_FLAGS ? ` --bytecode-old-age=${forSize ? 1 : 5}` : '';
+  return `${growing} --${forSize ? '' : 'no-'}optimize-for-size${bytecode}`;
 }
 
-function limitSpareMemory(bytes: number): void {
+/** Queued packets and the state of streams survive a collection, whose pause then grows with the young generation. */
+function isYoungEnough(young: HeapSpaceInfo, isLight: boolean): boolean {
+  return young.space_used_size + young.space_available_size > (isLight ? LIGHT_YOUNG_BYTES : HEAVY_YOUNG_BYTES);
+}
+
+function limitSpareMemory(isLight: boolean): void {
   try {
-    loadAddon().limitSpareMemory(bytes);
+    loadAddon().limitSpareMemory(isLight ? LIGHT_SPARE_BYTES : HEAVY_SPARE_BYTES);
   } catch {
     // Without the addon, malloc keeps its own ways.
   }
@@ -63,22 +60,41 @@ function limitSpareMemory(bytes: number): void {
 export function tuneV8(isLive: boolean): void {
   let before = performance.eventLoopUtilization();
   let [inForce, earlierUtilization, eagerMs] = ['', 0, EAGER_MS];
-  let [wasLight, calmMs] = [false, CALM_MS];
-  function follow(): void {
+  let isLight = isLive;
+  let youngWatch: NodeJS.Timeout | undefined;
+
+  function setFlags(): void {
+    const spaces = getHeapSpaceStatistics();
+    const [old, young] = ['old_space', 'new_space'].map((name) => spaces.find((each) => each.space_name === name));
+    if (!old || !young) return;
+    const mayGrow = !isLive || !isYoungEnough(young, isLight);
+    const flags =
+      `${oldGenerationFlags(old, isLight)} --semi-space-growth-factor=${mayGrow ? 2 : 1}` +
+      (isLive ? compilerFlags(eagerMs > 0) : '');
+    if (flags !== inForce) setFlagsFromString((inForce = flags));
+    clearTimeout(youngWatch);
+    if (isLive && mayGrow && !isLight) youngWatch = setTimeout(setFlags, GROWTH_CHECK_MS).unref();
+  }
+
+  function followLoad(): void {
     const now = performance.eventLoopUtilization();
     const { utilization } = performance.eventLoopUtilization(now, before);
     // The first packets always make one busy spell, and that is just when functions are given their budgets.
     const lasting = Math.min(utilization, earlierUtilization) || 0;
-    if (lasting > IDLE_UTILIZATION) eagerMs -= CHECK_MS;
-    if (lasting > LIGHT_UTILIZATION) eagerMs = calmMs = 0;
-    else if (lasting < LIGHT_UTILIZATION / 3) calmMs += CHECK_MS;
-    const isLight = isLive && calmMs >= CALM_MS;
-    const flags = collectorFlags(isLive, isLight) + (isLive ? compilerFlags(eagerMs > 0) : '');
     [before, earlierUtilization] = [now, utilization || 0];
-    if (flags !== inForce) setFlagsFromString((inForce = flags));
-    if (isLight !== wasLight) limitSpareMemory(isLight ? LIGHT_SPARE_BYTES : HEAVY_SPARE_BYTES);
-    wasLight = isLight;
+    if (lasting > IDLE_UTILIZATION) eagerMs -= CHECK_MS;
+    if (lasting > LIGHT_UTILIZATION) eagerMs = 0;
+    const wasLight = isLight;
+    isLight = isLive && lasting <= LIGHT_UTILIZATION;
+    if (isLight !== wasLight) limitSpareMemory(isLight);
+    setFlags();
   }
-  follow();
-  setInterval(follow, CHECK_MS).unref();
+
+  if (isLive) {
+    limitSpareMemory(isLight);
+    // Code that has made one lasting object for each stream would put its passing ones in the old generation too.
+    setFlagsFromString('--no-allocation-site-pretenuring');
+  }
+  followLoad();
+  setInterval(followLoad, CHECK_MS).unref();
 }

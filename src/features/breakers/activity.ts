@@ -15,8 +15,10 @@ export class Activity {
   private bytesInLastSecond = 0;
 
   /** The count of packets at two recent times, at least `MARK_MS` apart. */
-  private mark = { timeMs: -Infinity, packets: 0 };
-  private olderMark = this.mark;
+  private markMs = -Infinity;
+  private markPackets = 0;
+  private olderMarkMs = -Infinity;
+  private olderMarkPackets = 0;
 
   get meanBitsPerSecond(): number {
     return this.sendingMs > 0 ? (8000 * this.bytes) / this.sendingMs : 0;
@@ -30,9 +32,11 @@ export class Activity {
     this.sendingMs += paused ? SHORTEST_PAUSE_MS : gapMs;
     this.lastSentMs = timeMs;
     this.turnSecond(timeMs);
-    if (timeMs - this.mark.timeMs >= MARK_MS) {
-      this.olderMark = this.mark;
-      this.mark = { timeMs, packets: this.packets };
+    if (timeMs - this.markMs >= MARK_MS) {
+      this.olderMarkMs = this.markMs;
+      this.olderMarkPackets = this.markPackets;
+      this.markMs = timeMs;
+      this.markPackets = this.packets;
     }
     this.packets++;
     this.bytes += bytes;
@@ -45,8 +49,7 @@ export class Activity {
   }
 
   closingPacketsPerSecond(nowMs: number): number {
-    const { timeMs, packets } = this.olderMark;
-    return (1000 * (this.packets - packets)) / Math.max(MARK_MS, nowMs - timeMs);
+    return (1000 * (this.packets - this.olderMarkPackets)) / Math.max(MARK_MS, nowMs - this.olderMarkMs);
   }
 
   /** The longest pause that ended since the last call, or 0. */

@@ -34,32 +34,37 @@ class Tally {
   }
 }
 
+interface Tallies {
+  readonly audio: Tally;
+  readonly video: Tally;
+}
+
 export class MediaShares<Member extends Share> {
   readonly shares = new Set<Member>();
   readonly repair = new Usage();
-  private readonly rota = new Rota(this.shares);
-  /** Of each slice of the round, as last measured. */
-  private readonly tallies: { readonly audio: Tally; readonly video: Tally }[] = [];
-  private slice = 0;
-  /** The active streams of the latest slice. */
-  private active: Member[] = [];
+  /** For a crowd: whose turn it is, and each slice of the round as it was last measured. */
+  private crowd: { readonly rota: Rota<Member>; readonly slices: Tallies[]; next: number } | undefined = undefined;
+  /** The active streams that were measured last. */
+  private readonly active: Member[] = [];
   /** Of all the streams that divide what audio leaves. */
-  private elastic = new Tally();
+  private elasticCount = 0;
+  private elasticUsedBitsPerSecond = 0;
+  private elasticWeight = 0;
   /** All bytes over the media's. */
   private expansion = 1;
   private audioBitsPerSecond = 0;
   private elasticBitsPerSecond = 0;
 
   measure(nowMs: number): void {
-    this.measureSlice(nowMs);
-    const [audio, video] = [new Tally(), new Tally()];
-    for (const each of this.tallies) {
-      audio.add(each.audio.count, each.audio.bitsPerSecond, each.audio.weight);
-      video.add(each.video.count, each.video.bitsPerSecond, each.video.weight);
-    }
+    if (this.shares.size <= LEAST_SLICE) this.crowd = undefined;
+    const { audio, video } =
+      this.shares.size > LEAST_SLICE ? this.tallyCrowd(nowMs) : this.tally(this.shares, nowMs);
     const hasVideo = video.count > 0;
     for (const share of this.active) share.isServedFirst = hasVideo && share.isAudio();
-    this.elastic = hasVideo ? video : audio;
+    const elastic = hasVideo ? video : audio;
+    this.elasticCount = elastic.count;
+    this.elasticUsedBitsPerSecond = elastic.bitsPerSecond;
+    this.elasticWeight = elastic.weight;
     this.audioBitsPerSecond = hasVideo ? audio.bitsPerSecond : 0;
     this.repair.flush(nowMs);
     const overhead = this.repair.meter.bitsPerSecond / (audio.bitsPerSecond + video.bitsPerSecond);
@@ -68,7 +73,7 @@ export class MediaShares<Member extends Share> {
 
   /** The transport's rate when each elastic stream has this much. */
   wholeWithEach(bitsPerSecond: number): number {
-    return (Math.max(1, this.elastic.count) * bitsPerSecond + this.audioBitsPerSecond) * this.expansion;
+    return (Math.max(1, this.elasticCount) * bitsPerSecond + this.audioBitsPerSecond) * this.expansion;
   }
 
   /** Gives an elastic stream another part, and says what the transport's rate then is. */
@@ -80,11 +85,11 @@ export class MediaShares<Member extends Share> {
 
   /** The parts of a transport's rate, for the active streams that were measured last. */
   divide(wholeBitsPerSecond: number, desiredBitsPerSecond: number): Part<Member>[] {
-    const { count, bitsPerSecond: usedInAll, weight: measuredWeights } = this.elastic;
+    const { elasticCount: count, elasticUsedBitsPerSecond: usedInAll, elasticWeight } = this;
     const elastic = this.active.filter(({ isServedFirst }) => !isServedFirst);
     const [rest, desired] = [this.restOf(wholeBitsPerSecond), this.restOf(desiredBitsPerSecond)];
     const useOf = (share: Member): number => used(share) / usedInAll || 1 / count;
-    const weights = count > elastic.length ? measuredWeights : sum(elastic, ({ weight = NaN }) => weight);
+    const weights = count > elastic.length ? elasticWeight : sum(elastic, ({ weight = NaN }) => weight);
     const dueOf = ({ weight = NaN }: Member): number => weight / weights || 1 / count;
     // What a stream plainly does not use goes to the others. It keeps its own target, so that it can grow.
     const spareOf = (share: Member): number => Math.max(0, dueOf(share) - ROOM * useOf(share));
@@ -104,14 +109,31 @@ export class MediaShares<Member extends Share> {
     return parts;
   }
 
-  private measureSlice(nowMs: number): void {
-    const shares = this.rota.take(1 + Math.max(LEAST_SLICE, this.shares.size / MOST_SLICES));
-    const [audio, video] = [new Tally(), new Tally()];
-    for (const share of shares) share.usage.flush(nowMs);
-    this.active = shares.filter(({ usage }) => nowMs - usage.usedMs < IDLE_MS);
-    for (const share of this.active) (share.isAudio() ? audio : video).add(1, used(share), share.weight);
-    this.tallies[this.slice++] = { audio, video };
-    if (!this.rota.isMidRound) [this.tallies.length, this.slice] = [this.slice, 0];
+  private tally(shares: Iterable<Member>, nowMs: number): Tallies {
+    const { active } = this;
+    const tallies = { audio: new Tally(), video: new Tally() };
+    let count = 0;
+    for (const share of shares) {
+      share.usage.flush(nowMs);
+      if (nowMs - share.usage.usedMs >= IDLE_MS) continue;
+      active[count++] = share;
+      (share.isAudio() ? tallies.audio : tallies.video).add(1, used(share), share.weight);
+    }
+    if (active.length > count) active.length = count;
+    return tallies;
+  }
+
+  private tallyCrowd(nowMs: number): Tallies {
+    const crowd = (this.crowd ??= { rota: new Rota(this.shares), slices: [], next: 0 });
+    const { rota, slices } = crowd;
+    slices[crowd.next++] = this.tally(rota.take(Math.max(LEAST_SLICE, this.shares.size / MOST_SLICES)), nowMs);
+    if (!rota.isMidRound) [slices.length, crowd.next] = [crowd.next, 0];
+    const all = { audio: new Tally(), video: new Tally() };
+    for (const { audio, video } of slices) {
+      all.audio.add(audio.count, audio.bitsPerSecond, audio.weight);
+      all.video.add(video.count, video.bitsPerSecond, video.weight);
+    }
+    return all;
   }
 
   private restOf(wholeBitsPerSecond: number): number {

@@ -102,10 +102,12 @@ export class NadaSignal {
     // No loss-based flow is at work in a queue that stays empty. Warping then would hide our own next one.
     if (nowMs - this.queuedAtMs > IDLE_QUEUE_MS) losses.packetsSinceLoss = Infinity;
     totals.timeMs = nowMs;
-    // An entry is used again: with thousands of streams, fresh ones would outlive the young generation.
-    let spare: Totals | undefined;
-    while (history.length > 1 && nowMs - history[1].timeMs >= LOGWIN) spare = history.shift();
-    history.push((spare ?? new Totals()).copy(totals));
+    // Entries and their list are used again: with thousands of streams, fresh ones would outlive the young generation.
+    while (history.length > 2 && nowMs - history[2].timeMs >= LOGWIN) history.shift();
+    const isFirstSpare = history.length > 1 && nowMs - history[1].timeMs >= LOGWIN;
+    const entry = isFirstSpare ? history[0] : new Totals();
+    if (isFirstSpare) for (let at = 1; at < history.length; at++) history[at - 1] = history[at];
+    history[history.length - (isFirstSpare ? 1 : 0)] = entry.copy(totals);
     const start = history[0];
     if (nowMs - start.timeMs < LOGWIN) return undefined;
 

@@ -12,7 +12,8 @@ export class TrackedStream extends OwnedStream {
   bitsPerSecond = 0;
   /** Counted in timer ticks and not read off the clock, so that a stall of ours makes no stream idle. */
   idleTicks = 0;
-  lastMs: number;
+  /** A field that begins unset would cost an allocation at each packet. */
+  lastMs = 0;
   /** The payload type whose codec it was last given. */
   describedType: number | undefined = undefined;
   /** Its codec was named for all streams, and its clock has not confirmed it yet. */

@@ -4,9 +4,9 @@ import { hostname } from 'node:os';
 import { size } from '../../../core/units.js';
 
 /** Reports on thousands of streams leave a datagram at a time, so as to hold up neither end. */
-export const TURN_GAP_MS = 2;
+export const [SENDER_REPORT_GAP_MS, RECEIVER_REPORT_GAP_MS] = [5, 8];
 /** Feedback must keep up with the packets, and leaves in bursts. */
-export const FEEDBACK_PER_TURN = 8;
+export const [FEEDBACK_PER_TURN, TURN_GAP_MS] = [8, 2];
 
 export function mtuOption(bytes: number): ReturnType<ReturnType<typeof size>['prefault']> {
   return size({ min: '256B', max: '65000B' })

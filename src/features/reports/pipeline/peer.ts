@@ -12,7 +12,7 @@ import { EarlyFeedback } from '../early-feedback.js';
 import { ReceiverSession, type SessionOptions } from '../receiver-session.js';
 import { type Counting, RemoteSource } from '../remote-source.js';
 import { ReportSchedule } from '../report-schedule.js';
-import { FEEDBACK_PER_TURN, TURN_GAP_MS } from './common.js';
+import { FEEDBACK_PER_TURN, RECEIVER_REPORT_GAP_MS } from './common.js';
 
 const ECN_FEEDBACK_SPACING_MS = 100;
 const ECN_MESSAGES_PER_DATAGRAM = 4;
@@ -154,7 +154,7 @@ export class Peer {
 
   private sendReports(nowMs: number): void {
     if (this.transmit(this.session.nextReport(nowMs), nowMs)) this.timing?.countRegularReport();
-    this.turnMs = this.session.isMidRound ? nowMs + TURN_GAP_MS : Infinity;
+    this.turnMs = this.session.isMidRound ? nowMs + RECEIVER_REPORT_GAP_MS : Infinity;
   }
 
   /** RFC 6679 section 7.3.2. */

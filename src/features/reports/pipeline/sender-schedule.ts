@@ -2,7 +2,7 @@ import type { Clock } from '../../../core/clock/clock.js';
 import { Alarm } from '../../../media/alarm.js';
 import { MAX_COUNT } from '../../../wire/rtcp/codec.js';
 import { MINIMUM_INTERVAL_MS, reconsideredIntervalMs } from '../interval.js';
-import { TURN_GAP_MS } from './common.js';
+import { SENDER_REPORT_GAP_MS } from './common.js';
 import type { Outgoing } from './outgoing.js';
 
 /** Streams due this close together are reported together, and stay together (RFC 8108 section 5.3.2). */
@@ -66,7 +66,7 @@ export class SenderSchedule {
       .filter((source) => source.dueMs < Infinity && !source.identity.ended);
     if (next.length > 0) this.sendBatch(next);
     this.queue.unshift(...next);
-    this.alarm.set(this.queue.length > 0 ? nowMs + TURN_GAP_MS : this.nextDueMs);
+    this.alarm.set(this.queue.length > 0 ? nowMs + SENDER_REPORT_GAP_MS : this.nextDueMs);
   }
 
   private gather(nowMs: number): void {
