@@ -41,7 +41,9 @@ function oldGenerationFlags(old: HeapSpaceInfo, isLight: boolean): string {
 
 /** Queued packets and the state of streams survive a collection, whose pause then grows with the young generation. */
 function isYoungEnough(young: HeapSpaceInfo, isLight: boolean): boolean {
-  return young.space_used_size + young.space_available_size > (isLight ? LIGHT_YOUNG_BYTES : HEAVY_YOUNG_BYTES);
+  return (
+    young.space_used_size + young.space_available_size > (isLight ? LIGHT_YOUNG_BYTES : HEAVY_YOUNG_BYTES)
+  );
 }
 
 function limitSpareMemory(isLight: boolean): void {
@@ -65,7 +67,9 @@ export function tuneV8(isLive: boolean): void {
 
   function setFlags(): void {
     const spaces = getHeapSpaceStatistics();
-    const [old, young] = ['old_space', 'new_space'].map((name) => spaces.find((each) => each.space_name === name));
+    const [old, young] = ['old_space', 'new_space'].map((name) =>
+      spaces.find((each) => each.space_name === name),
+    );
     if (!old || !young) return;
     const mayGrow = !isLive || !isYoungEnough(young, isLight);
     const flags =

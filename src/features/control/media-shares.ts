@@ -43,7 +43,8 @@ export class MediaShares<Member extends Share> {
   readonly shares = new Set<Member>();
   readonly repair = new Usage();
   /** For a crowd: whose turn it is, and each slice of the round as it was last measured. */
-  private crowd: { readonly rota: Rota<Member>; readonly slices: Tallies[]; next: number } | undefined = undefined;
+  private crowd: { readonly rota: Rota<Member>; readonly slices: Tallies[]; next: number } | undefined =
+    undefined;
   /** The active streams that were measured last. */
   private readonly active: Member[] = [];
   /** Of all the streams that divide what audio leaves. */
@@ -126,7 +127,10 @@ export class MediaShares<Member extends Share> {
   private tallyCrowd(nowMs: number): Tallies {
     const crowd = (this.crowd ??= { rota: new Rota(this.shares), slices: [], next: 0 });
     const { rota, slices } = crowd;
-    slices[crowd.next++] = this.tally(rota.take(Math.max(LEAST_SLICE, this.shares.size / MOST_SLICES)), nowMs);
+    slices[crowd.next++] = this.tally(
+      rota.take(Math.max(LEAST_SLICE, this.shares.size / MOST_SLICES)),
+      nowMs,
+    );
     if (!rota.isMidRound) [slices.length, crowd.next] = [crowd.next, 0];
     const all = { audio: new Tally(), video: new Tally() };
     for (const { audio, video } of slices) {

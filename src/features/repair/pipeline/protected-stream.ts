@@ -10,6 +10,7 @@ import { parseRtp, type RtpHeader } from '../../../wire/rtp.js';
 import { FadingSum } from '../../../media/fading-sum.js';
 import type { Holdings } from '../history.js';
 import { roundMs, roundsIn, usableMs } from '../latency.js';
+import type { Quota } from '../quota.js';
 import { copiesToSend } from '../redundancy.js';
 import { ResendLog } from '../resend-log.js';
 import { MAX_RTX_OVERHEAD_BYTES } from '../rtx.js';
@@ -32,6 +33,8 @@ export interface Sending {
   readonly context: ElementContext;
   readonly farEnd: FarEnd;
   readonly holdings: Holdings;
+  /** How often a stream's last packets may be resent unasked. */
+  readonly tails: Quota;
   /** The RTX payload type for each payload type, and the RTX SSRC for each SSRC. */
   readonly signalled: {
     readonly types: ReadonlyMap<number, number>;
@@ -145,8 +148,9 @@ export class ProtectedStream {
     if (nowMs < this.tailDueMs) return;
     const { farEnd } = this.sending;
     const tail = farEnd.takesRepair ? this.log.tail().filter((each) => this.leftMs(each, nowMs) >= 0) : [];
-    for (const sequence of tail) this.resend(sequence, nowMs, REPORT_WAIT_MS);
-    this.tailMs = tail.length > 0 ? nowMs : Infinity;
+    const resends = tail.length > 0 && this.sending.tails.take(nowMs);
+    if (resends) for (const sequence of tail) this.resend(sequence, nowMs, REPORT_WAIT_MS);
+    this.tailMs = resends ? nowMs : Infinity;
   }
 
   close(): void {

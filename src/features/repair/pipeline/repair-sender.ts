@@ -6,6 +6,7 @@ import { PerStream } from '../../../media/per-stream.js';
 import type { RtpStream, StreamStatus } from '../../../media/stream.js';
 import type { Ccfb, Nack } from '../../../wire/rtcp/types.js';
 import { Ceilings } from '../ceilings.js';
+import { Quota } from '../quota.js';
 import { Agenda } from './agenda.js';
 import { Ballast } from './ballast.js';
 import type { FarEnd } from './far-end.js';
@@ -19,6 +20,8 @@ const STATE_GAP_MS = 250;
 const CEILING_LEEWAY = 1.08;
 /** Thousands of streams may begin at once, and a source may skip a number at every packet. */
 const MAX_GREETINGS_PER_SECOND = 200;
+/** When feedback on a crowd is late, an overloaded end is the likely cause, and a copy for each stream would sink it. */
+const MAX_TAILS_PER_SECOND = 200;
 
 export interface SenderOutputs {
   media(packet: RtpPacket): void;
@@ -32,6 +35,7 @@ export class RepairSender implements Sending {
     (stream) => new ProtectedStream(stream, this),
     (ended) => this.forget(ended),
   );
+  readonly tails = new Quota(MAX_TAILS_PER_SECOND);
   readonly ballast: Ballast;
   private readonly byRtxSsrc = new Map<number, ProtectedStream>();
   private readonly agenda: Agenda;
@@ -41,7 +45,7 @@ export class RepairSender implements Sending {
   private readonly ceilings = new Ceilings<RtpStream>();
   private toldOverhead = 0;
   private stateMs = 0;
-  private greetings = { sinceMs: -Infinity, count: 0 };
+  private readonly greetings = new Quota(MAX_GREETINGS_PER_SECOND);
 
   constructor(
     readonly context: ElementContext,
@@ -124,8 +128,7 @@ export class RepairSender implements Sending {
     const { farEnd } = this;
     const nowMs = this.context.clock.now();
     if (nowMs >= farEnd.askMs) farEnd.asked(nowMs);
-    if (nowMs - this.greetings.sinceMs >= 1000) this.greetings = { sinceMs: nowMs, count: 0 };
-    if (this.greetings.count++ >= MAX_GREETINGS_PER_SECOND) return;
+    if (!this.greetings.take(nowMs)) return;
     this.outputs.message(makeRtcp([greeting.make({ ...farEnd.greeting(ssrc), ...news })], nowMs));
   }
 
