@@ -49,7 +49,7 @@ const command = new Command('npm run bench --')
   .option('--seconds <time>', "the length of a round, instead of each section's own", positive)
   .option('--only <pattern>', 'measure only the relays whose names match', (text) => new RegExp(text))
   .option('--beside <folder...>', 'for builds: other built checkouts')
-  .option('--rate <packets>', 'for builds: packets a second', positive)
+  .option('--rate <packets>', 'for builds and streams: packets a second', positive)
   .parse();
 const settings = command.opts<Settings & { all?: boolean }>();
 

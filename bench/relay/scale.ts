@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Figures, figuresOf, WARM_UP_SECONDS } from './cpu.js';
 import { against, figure, inRounds, median, printTable, spread } from './figures.js';
+import { rtpipePair } from './pairs.js';
 import { bothEnds, chosen, type Relay, sender } from './relays.js';
 import { BURSTY, type Load, startRig } from './rig.js';
 import type { Settings } from './settings.js';
@@ -11,45 +12,63 @@ const TOTAL_RATES = [20_000, 10_000];
 const AUDIO = { perSecond: 50, bytes: 172 };
 const AUDIO_STREAMS = [100, 500];
 
+interface Outcome extends Figures {
+  readonly lostPackets: number;
+  /** Of each process that is measured. */
+  readonly longestTurnsMs: readonly number[];
+}
+
 /** One relay at a time: ten thousand idle streams would still be sending reports beside the next. */
-async function cpuWith(
-  relay: Relay,
-  count: number,
-  load: Load,
-  settings: Settings,
-): Promise<Figures & { longestTurnMs: number }> {
+async function outcomeWith(relay: Relay, count: number, load: Load, settings: Settings): Promise<Outcome> {
   const rig = await startRig(relay, count);
-  // The streams begin at a gentler rate, since making their state is not what is measured.
-  await rig.run({ ...BURSTY, perSecond: count / 2 }, 2);
+  // The streams begin at a gentler rate, since making their state is not what is measured. It takes three
+  // packets of each: after one, a crowd passes for a flood, and its streams make way for each other.
+  await rig.run({ ...BURSTY, perSecond: count / 2 }, 6);
   await rig.run(load, WARM_UP_SECONDS);
-  const [{ ask }] = rig.pipelines;
-  await ask('longestTurnMs');
-  const runs = await inRounds([rig], settings.rounds ?? 3, () => rig.run(load, settings.seconds ?? 3));
-  const longestTurnMs = await ask('longestTurnMs');
+  const measured = rig.pipelines.filter(({ child }) => rig.ends.includes(child));
+  const askTurns = (): Promise<number[]> => Promise.all(measured.map(({ ask }) => ask('longestTurnMs')));
+  await askTurns();
+  const rounds = await inRounds([rig], settings.rounds ?? 3, () => rig.run(load, settings.seconds ?? 3));
+  const longestTurnsMs = await askTurns();
   await rig.stop();
-  return { ...figuresOf([...runs.values()].flat()), longestTurnMs };
+  const runs = [...rounds.values()].flat();
+  const lostPackets = runs.reduce((total, { sent, received }) => total + sent - received, 0);
+  return { ...figuresOf(runs), lostPackets, longestTurnsMs };
 }
 
 export async function streams(settings: Settings): Promise<void> {
   const rows: string[][] = [];
-  for (const relay of chosen(bothEnds('', { probed: true }), settings)) {
-    for (const perSecond of TOTAL_RATES) {
+  const options = { probed: true };
+  for (const relay of chosen(
+    [rtpipePair('send and receive', 0, options), ...bothEnds('', options)],
+    settings,
+  )) {
+    for (const perSecond of settings.rate ? [settings.rate] : TOTAL_RATES) {
       const load = { ...BURSTY, perSecond };
-      const few = await cpuWith(relay, 1000, load, settings);
-      const many = await cpuWith(relay, 10_000, load, settings);
-      const growth = median(many.cpuUs) / median(few.cpuUs);
+      const few = await outcomeWith(relay, 1000, load, settings);
+      const many = await outcomeWith(relay, 10_000, load, settings);
       const cells = [
         spread(few.cpuUs, 1),
         spread(many.cpuUs, 1),
-        against(growth, { atMost: 2 }),
-        against(many.longestTurnMs, { atMost: 10 }, 1),
+        against(median(many.cpuUs) / median(few.cpuUs), { atMost: 2 }),
+        against(many.lostPackets, { atMost: 0 }, 0),
+        many.longestTurnsMs.map((ms) => against(ms, { atMost: 10 }, 1)).join(', '),
       ];
       rows.push([relay.name, figure(perSecond), ...cells, `${few.note} ${many.note}`]);
-      if (Number.isFinite(growth)) break;
+      if (many.lostPackets === 0) break;
     }
   }
-  const head = ['', 'packets/s in all', '1,000 streams', '10,000 streams', 'ratio', 'longest turn, ms', ''];
-  printTable('CPU µs/packet with many streams, of 1200-byte packets', head, rows);
+  const head = [
+    '',
+    'packets/s in all',
+    '1,000 streams',
+    '10,000 streams',
+    'ratio',
+    'lost',
+    'longest turn, ms',
+    '',
+  ];
+  printTable('CPU µs/packet of the first process with many streams, of 1200-byte packets', head, rows);
 }
 
 /** The live bytes of a sender and its receiver, taken while the load is still on. */
