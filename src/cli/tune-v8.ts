@@ -12,6 +12,8 @@ const [EAGER_BUDGET, USUAL_BUDGET] = [8000, 67_584];
 /** Shares of the time for which the event loop is busy. */
 const [IDLE_UTILIZATION, LIGHT_UTILIZATION] = [0.004, 0.1];
 const EAGER_MS = 30_000;
+/** A load that was heavy for longer than a start takes counts as heavy through its pauses. */
+const [HEAVY_AFTER_MS, HEAVY_FOR_MS] = [2000, 60_000];
 const CHECK_MS = 500;
 /** Under a heavy load, the young generation can double many times between two checks. */
 const GROWTH_CHECK_MS = 20;
@@ -62,7 +64,7 @@ function limitSpareMemory(isLight: boolean): void {
 export function tuneV8(isLive: boolean): void {
   let before = performance.eventLoopUtilization();
   let [inForce, earlierUtilization, eagerMs] = ['', 0, EAGER_MS];
-  let isLight = isLive;
+  let [isLight, busyMs, heavyForMs] = [isLive, 0, 0];
   let youngWatch: NodeJS.Timeout | undefined;
 
   function setFlags(): void {
@@ -89,16 +91,14 @@ export function tuneV8(isLive: boolean): void {
     if (lasting > IDLE_UTILIZATION) eagerMs -= CHECK_MS;
     if (lasting > LIGHT_UTILIZATION) eagerMs = 0;
     const wasLight = isLight;
-    isLight = isLive && lasting <= LIGHT_UTILIZATION;
+    busyMs = lasting > LIGHT_UTILIZATION ? busyMs + CHECK_MS : 0;
+    heavyForMs = busyMs >= HEAVY_AFTER_MS ? HEAVY_FOR_MS : heavyForMs - CHECK_MS;
+    isLight = isLive && busyMs === 0 && heavyForMs <= 0;
     if (isLight !== wasLight) limitSpareMemory(isLight);
     setFlags();
   }
 
-  if (isLive) {
-    limitSpareMemory(isLight);
-    // Code that has made one lasting object for each stream would put its passing ones in the old generation too.
-    setFlagsFromString('--no-allocation-site-pretenuring');
-  }
+  if (isLive) limitSpareMemory(isLight);
   followLoad();
   setInterval(followLoad, CHECK_MS).unref();
 }
