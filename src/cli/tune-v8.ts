@@ -12,8 +12,10 @@ const [EAGER_BUDGET, USUAL_BUDGET] = [8000, 67_584];
 /** Shares of the time for which the event loop is busy. */
 const [IDLE_UTILIZATION, LIGHT_UTILIZATION] = [0.004, 0.1];
 const EAGER_MS = 30_000;
-/** A load that was heavy for longer than a start takes counts as heavy through its pauses. */
-const [HEAVY_AFTER_MS, HEAVY_FOR_MS] = [2000, 60_000];
+/** A heavy load costs far less once it is compiled, so it counts as over only after this long well below the limit. */
+const CALM_MS = 60_000;
+/** A shorter busy spell is over at once. */
+const SPELL_MS = 2000;
 const CHECK_MS = 500;
 /** Under a heavy load, the young generation can double many times between two checks. */
 const GROWTH_CHECK_MS = 20;
@@ -64,7 +66,7 @@ function limitSpareMemory(isLight: boolean): void {
 export function tuneV8(isLive: boolean): void {
   let before = performance.eventLoopUtilization();
   let [inForce, earlierUtilization, eagerMs] = ['', 0, EAGER_MS];
-  let [isLight, busyMs, heavyForMs] = [isLive, 0, 0];
+  let [isLight, busyMs, calmMs] = [isLive, 0, CALM_MS];
   let youngWatch: NodeJS.Timeout | undefined;
 
   function setFlags(): void {
@@ -92,8 +94,9 @@ export function tuneV8(isLive: boolean): void {
     if (lasting > LIGHT_UTILIZATION) eagerMs = 0;
     const wasLight = isLight;
     busyMs = lasting > LIGHT_UTILIZATION ? busyMs + CHECK_MS : 0;
-    heavyForMs = busyMs >= HEAVY_AFTER_MS ? HEAVY_FOR_MS : heavyForMs - CHECK_MS;
-    isLight = isLive && busyMs === 0 && heavyForMs <= 0;
+    if (busyMs >= SPELL_MS) calmMs = 0;
+    else if (lasting < LIGHT_UTILIZATION / 3) calmMs += CHECK_MS;
+    isLight = isLive && busyMs === 0 && calmMs >= CALM_MS;
     if (isLight !== wasLight) limitSpareMemory(isLight);
     setFlags();
   }
