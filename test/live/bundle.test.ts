@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import * as elements from '../../elements/index.js';
 import { rtpipe } from '../support/processes.js';
 
 describe('the bundled command line', () => {
@@ -11,6 +12,12 @@ describe('the bundled command line', () => {
     const [usual, strict] = await Promise.all([rtpipe(args), rtpipe(args, { env })]);
     expect(usual.stdout).toContain('rate.target');
     expect([strict.status, strict.stdout]).toEqual([0, usual.stdout]);
+  });
+
+  it('finds every element by its type, though it loads each by the name of its file', async () => {
+    const { stdout } = await rtpipe(['schema']);
+    const missing = Object.values(elements).filter(({ name }) => !(name in JSON.parse(stdout).definitions));
+    expect(missing).toEqual([]);
   });
 
   it("gives a description's modules zod's translations", async () => {
