@@ -21,10 +21,12 @@ const USAGE = `npm run bench:viewer -- [CASE…] [options]
     .map(({ name }) => name)
     .join(', ')}, uplink
   --seeds N     3 unless given
+  --from-seed N 1 unless given
   --only A,B    of ${CONTENDERS.join(', ')}
   --virtual     on the virtual clock, which leaves SRT out
   --synthetic   frames of H.264's shape, with no ffmpeg
   --uplink FILE a further uplink
+  --mirror BITS uplinks run backwards, at a mean of at most so many bit/s
   --set N=V     a setting of rtpipe send
   --at-once N   runs at the same time, on real sockets: 15 unless given
   --events      print rtpipe's events`;
@@ -33,6 +35,8 @@ const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     seeds: { type: 'string', default: '3' },
+    'from-seed': { type: 'string', default: '1' },
+    mirror: { type: 'string' },
     only: { type: 'string', default: CONTENDERS.join() },
     virtual: { type: 'boolean' },
     synthetic: { type: 'boolean' },
@@ -60,9 +64,12 @@ function contendersFor({ source }: Case): Contender[] {
 
 const isAsked = (name: string): boolean =>
   positionals.length === 0 || positionals.some((start) => name.startsWith(start));
-const seeds = Array.from({ length: Number(flags.seeds) }, (_, index) => index + 1);
+const seeds = Array.from({ length: Number(flags.seeds) }, (_, index) => index + Number(flags['from-seed']));
 const jobs = seeds.flatMap((seed) =>
-  [...casesFor(seed), ...[...uplinkFiles(), ...flags.uplink].map((file) => uplinkCase(file, seed))]
+  [
+    ...casesFor(seed),
+    ...[...uplinkFiles(), ...flags.uplink].map((file) => uplinkCase(file, seed, Number(flags.mirror ?? 0))),
+  ]
     .filter(({ name }) => isAsked(name))
     .flatMap((trial) => contendersFor(trial).map((contender) => ({ trial, contender, seed }))),
 );
@@ -116,4 +123,17 @@ for (const [name, runs] of scores) {
     ),
   );
   console.log(`| ${name} | ${cells.join(' | ')} |`);
+}
+
+// The uplinks' target is about means, which the medians above do not show.
+const meanOf = (name: string, field: 'frames' | 'usefulBitsPerSecond'): number =>
+  (scores.get(name) ?? []).reduce((total, score) => total + score[field], 0) / seeds.length;
+for (const informed of [...scores.keys()].filter((name) => name.endsWith('| informed'))) {
+  const ours = informed.replace(/informed$/, 'rtpipe');
+  if (!scores.has(ours)) continue;
+  const [theirFrames, ourFrames] = [informed, ours].map((name) => (100 * meanOf(name, 'frames')).toFixed(1));
+  const bytes = meanOf(ours, 'usefulBitsPerSecond') / meanOf(informed, 'usefulBitsPerSecond');
+  console.log(
+    `${ours}: on average ${ourFrames}% of frames against ${theirFrames}%, and ${bytes.toFixed(3)} of the useful bytes`,
+  );
 }

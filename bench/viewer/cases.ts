@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import type { PathShape, Span } from './path.js';
-import { readUplink } from './uplinks.js';
+import { mirrored, readUplink } from './uplinks.js';
 
 export const MAIN_BITS_PER_SECOND = 1_500_000;
 export const FALLBACK_BITS_PER_SECOND = 400_000;
@@ -41,9 +41,9 @@ export function outageCase(name: string, seed: number, lastingMs: number, roundT
   return { name, path: { roundTripMs, outage }, latencyMs: 400, durationMs: outage.toMs + 16_000, scored };
 }
 
-/** Each seed begins at another place in the trace. */
-export function uplinkCase(file: string, seed: number): Case {
-  const all = readUplink(file);
+/** Each seed begins at another place in the trace. With `mirrorBitsPerSecond` it is played backwards, at that mean. */
+export function uplinkCase(file: string, seed: number, mirrorBitsPerSecond?: number): Case {
+  const all = mirrorBitsPerSecond ? mirrored(readUplink(file), mirrorBitsPerSecond) : readUplink(file);
   const periodMs = all[all.length - 1];
   const shiftMs = ((seed - 1) * 37_000) % periodMs;
   const later = all.filter((timeMs) => timeMs > shiftMs).map((timeMs) => timeMs - shiftMs);

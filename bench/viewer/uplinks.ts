@@ -35,6 +35,16 @@ export function readUplink(file: string): number[] {
   );
 }
 
+/** Another uplink of the same kind: this one backwards, and slowed to a mean of at most `bitsPerSecond`. */
+export function mirrored(chancesMs: readonly number[], bitsPerSecond: number): number[] {
+  const periodMs = chancesMs[chancesMs.length - 1];
+  const share = (bitsPerSecond * periodMs) / (8000 * CHANCE_BYTES * chancesMs.length);
+  return chancesMs
+    .map((timeMs) => periodMs + 1 - timeMs)
+    .reverse()
+    .filter((_, index) => Math.floor((index + 1) * share) > Math.floor(index * share));
+}
+
 export function uplinkFiles(): string[] {
   return existsSync(UPLINKS_FOLDER)
     ? readdirSync(UPLINKS_FOLDER).map((name) => join(UPLINKS_FOLDER, name))

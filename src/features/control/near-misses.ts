@@ -1,11 +1,11 @@
 /** A second whose worst delay is between these shares of the latency would have gone better with less sent. */
-const NEAR = 0.6;
-const HOPELESS = 1.1;
+const NEAR = 0.7;
+const HOPELESS = 1.5;
 const SPAN_MS = 1000;
-const MEMORY_SPANS = 20;
+const MEMORY_SPANS = 9;
 /** The caution is at its greatest once this share of the seconds are such. */
-const MANY = 0.35;
-const MOST_CAUTION = 0.25;
+const MANY = 0.38;
+const MOST_CAUTION = 0.29;
 
 /** A link that often stalls for a good part of the latency leaves less of it for our own queue. */
 export class NearMisses {
