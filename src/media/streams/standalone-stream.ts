@@ -92,16 +92,18 @@ export class OwnedStream implements RtpStream {
     this.hook(call, undefined);
   }
 
-  /** The cheap form of `onEnd`, for one who holds thousands of streams and sees to `unhook` itself. */
+  /** @internal The cheap form of `onEnd`, for one who holds thousands of streams and sees to `unhook` itself. */
   hook(onEnd: OnEnd, state: unknown): void {
     this.hooks.push(onEnd, state);
   }
 
+  /** @internal */
   unhook(onEnd: OnEnd): void {
     const at = this.hooks.indexOf(onEnd);
     if (at >= 0) this.hooks.splice(at, 2);
   }
 
+  /** @internal */
   hookedBy(onEnd: OnEnd): unknown {
     const { hooks } = this;
     for (let at = 0; at < hooks.length; at += 2) if (hooks[at] === onEnd) return hooks[at + 1];
