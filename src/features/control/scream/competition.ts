@@ -2,7 +2,7 @@
 // section 4.5.4, whose variance test takes a cellular link's own swings for such a flow.
 
 /** A queue that we have backed off from for this long is not ours. */
-const STANDING_MS = 2000;
+const STANDING_MS = 3000;
 /** It is over once the queue is this share of the one that we would keep ourselves. */
 const DRAINED = 0.3;
 /** The queue may have become ours alone, so now and then we send less, to see whether it drains. */
