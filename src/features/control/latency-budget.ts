@@ -8,7 +8,7 @@ const RECENT_MS = 120;
 /** A few packets that pass at once say little, so the recent rate counts up to a multiple of the usual one. */
 const USUAL_MS = 10_000;
 const MOST_OVER_USUAL = 4;
-const SHARE_OF_SERVED = 0.82;
+const SHARE_OF_SERVED = 0.85;
 const LEAST_SHARE_OF_SERVED = 0.33;
 /** Shares of the latency: the queue that is aimed at, and the time to get there. */
 const QUEUE_SHARE = 0.19;
