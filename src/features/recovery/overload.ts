@@ -12,8 +12,6 @@ const OVER = 1.03;
 const EMPTY = { fromMs: Infinity, packets: 0, lost: 0, bytes: 0, rttMs: Infinity };
 
 export class Overload {
-  /** What was sent in the last span that was judged. */
-  sentBitsPerSecond = 0;
   private span = { ...EMPTY };
   private badSpans = 0;
 
@@ -40,7 +38,7 @@ export class Overload {
     const { fromMs, packets, lost, bytes } = this.span;
     const { equation, usabilityLossFraction, usabilityDelayMs } = DEFAULT_SETTINGS;
     const rttMs = this.span.rttMs < Infinity ? this.span.rttMs : 0;
-    const sent = (this.sentBitsPerSecond = (8000 * bytes) / (toMs - fromMs));
+    const sent = (8000 * bytes) / (toMs - fromMs);
     const bound = 10 * SAFE_SHARE * tcpBitsPerSecond(equation, bytes / packets, rttMs, lost / packets);
     const isUnusable =
       lost / packets > usabilityLossFraction || rttMs > Math.max(usabilityDelayMs, latencyMs);
