@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { lacksNamespaces } from '../support/needs.js';
 import { runToEnd } from '../support/processes.js';
-import { scriptCommand } from '../support/scripts.js';
+import { inNamespace } from '../support/scripts.js';
 import { nativeIfPossible } from '../support/sockets.js';
 
 const SETUP = [
@@ -12,16 +12,11 @@ const SETUP = [
 ];
 
 async function firstAnswer(path, options) {
-  const script = `${SETUP.map((line) => `ip ${line}`).join(' && ')} && exec "$@"`;
-  const args = [
-    '-n',
-    'sh',
-    '-c',
-    script,
-    'sh',
-    ...scriptCommand('support/first-answer.ts'),
-    JSON.stringify(options),
-  ];
+  const args = inNamespace(
+    SETUP.map((line) => `ip ${line}`).join(' && '),
+    'support/first-answer.ts',
+    options,
+  );
   const { stdout, stderr } = await runToEnd('unshare', args, { env: { RTPIPE_SOCKETS: path } });
   expect(stderr).toBe('');
   return JSON.parse(stdout);

@@ -7,7 +7,7 @@ import { afterEach, describe, expect, it } from 'vitest';
 import { RealClock } from '../../src/core/clock/real.js';
 import { addonPath } from '../../src/net/native/binding.js';
 import { lacks, lacksNamespaces } from '../support/needs.js';
-import { scriptCommand } from '../support/scripts.js';
+import { inNamespace } from '../support/scripts.js';
 import { blockFor, nativeIfPossible, openRecorder, pattern, until } from '../support/sockets.js';
 
 const native = nativeIfPossible();
@@ -124,16 +124,7 @@ describe.skipIf(!native || lacksNamespaces() || lacks('tc', 'nft'))(
   () => {
     /** Sends `count` datagrams of 1400 bytes over the loopback of a namespace that `setup` has prepared. */
     function burst(setup, options) {
-      const script = `ip link set lo up && ${setup} && exec "$@"`;
-      const args = [
-        '-n',
-        'sh',
-        '-c',
-        script,
-        'sh',
-        ...scriptCommand('support/socket-burst.ts'),
-        JSON.stringify(options),
-      ];
+      const args = inNamespace(`ip link set lo up && ${setup}`, 'support/socket-burst.ts', options);
       return JSON.parse(execFileSync('unshare', args, { encoding: 'utf8' }));
     }
 

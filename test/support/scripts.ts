@@ -14,3 +14,8 @@ export function scriptCommand(name) {
   }
   return commands.get(name);
 }
+
+/** The arguments of `unshare` that run a script in a network namespace of its own, after the shell's `setup`. */
+export function inNamespace(setup, script, options) {
+  return ['-n', 'sh', '-c', `${setup} && exec "$@"`, 'sh', ...scriptCommand(script), JSON.stringify(options)];
+}
