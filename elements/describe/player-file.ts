@@ -3,12 +3,13 @@ import { defineElement } from '../../src/core/element.js';
 import { InputError, messageOf } from '../../src/core/errors.js';
 import { filePath } from '../../src/core/units.js';
 import { findPlaces } from '../../src/features/describe/pipeline/player-ports.js';
-import { compoundFor, ssrcsIn } from '../../src/features/describe/pipeline/player-reports.js';
+import { asCompound, partsBySource } from '../../src/features/describe/pipeline/player-reports.js';
 import { openPlayerSocket } from '../../src/features/describe/pipeline/player-socket.js';
 import { PLAYER_EVENTS, PlayerTracks } from '../../src/features/describe/pipeline/player-tracks.js';
 import { SdpFile } from '../../src/features/describe/pipeline/sdp-file.js';
 import { datagram } from '../../src/media/formats.js';
 import { isRtcpDatagram, isRtpPacket, makeRtcp, type RtcpDatagram } from '../../src/media/packets.js';
+import { rewriteReports } from '../../src/media/source-rtcp.js';
 import { SOCKET_EVENTS } from '../../src/net/endpoint.js';
 import { refuseLoop } from '../../src/net/loops.js';
 
@@ -35,11 +36,11 @@ export const playerFile = defineElement({
     const tracks = new PlayerTracks(context, file, places);
 
     function passReports(item: RtcpDatagram): void {
-      for (const ssrc of ssrcsIn(item)) {
+      for (const [ssrc, part] of partsBySource(item)) {
         const track = tracks.of(ssrc);
         if (!track) continue;
-        const packets = compoundFor(item, ssrc, track.ssrc, track.splice.ticks);
-        socket.send(makeRtcp(packets, item.timeMs), track.address);
+        const packets = rewriteReports(part, () => ({ ssrc: track.ssrc, ticks: track.splice.ticks }));
+        socket.send(makeRtcp(asCompound(packets, track.ssrc), item.timeMs), track.address);
       }
     }
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { defineElement } from '../../src/core/element.js';
 import { MAX_SECTIONS } from '../../src/features/describe/pipeline/description.js';
-import { compoundFor, ssrcsIn } from '../../src/features/describe/pipeline/player-reports.js';
+import { asCompound, partsBySource } from '../../src/features/describe/pipeline/player-reports.js';
 import { openPlayerSocket } from '../../src/features/describe/pipeline/player-socket.js';
 import { datagram } from '../../src/media/formats.js';
 import { isRtcpDatagram, isRtpPacket, makeRtcp } from '../../src/media/packets.js';
@@ -42,13 +42,13 @@ export const playerSink = defineElement({
 
     context.consume(inputs.in, (item) => {
       if (isRtcpDatagram(item)) {
-        const ssrcs = ssrcsIn(item);
-        for (const ssrc of ssrcs) {
+        const parts = partsBySource(item);
+        for (const [ssrc, part] of parts) {
           const stream = streams.sentBy(item.from, ssrc);
           // A report may come before its stream. It can go on only while there is one place for it.
           const address = stream || !hasSections ? addressOf(stream) : undefined;
           if (address)
-            socket.send(ssrcs.size === 1 ? item : makeRtcp(compoundFor(item, ssrc), item.timeMs), address);
+            socket.send(parts.size === 1 ? item : makeRtcp(asCompound(part, ssrc), item.timeMs), address);
         }
         return;
       }

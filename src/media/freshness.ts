@@ -28,16 +28,19 @@ export function ageOf(measuredMs: number, nowMs: number, lifeMs = LEAST_LIFE_MS)
 
 /** Follows how often reports come, so that figures from slow ones last longer than those from fast ones. */
 export class Freshness {
-  private measuredMs: number | undefined = undefined;
+  private measuredMs = -Infinity;
+  private spacingMs = 0;
   private lifeMs = LEAST_LIFE_MS;
 
   /** @param spacingMs How far apart reports are taken to be, until two have come. */
-  constructor(private spacingMs = 0) {}
+  constructor(spacingMs = 0) {
+    this.spacingMs = spacingMs;
+  }
 
   renew(nowMs: number): void {
     const earlierMs = this.spacingMs;
     // An outage is no sign that reports have become that rare.
-    if (this.measuredMs !== undefined) this.spacingMs = Math.min(nowMs - this.measuredMs, this.lifeMs);
+    if (this.measuredMs > -Infinity) this.spacingMs = Math.min(nowMs - this.measuredMs, this.lifeMs);
     const lifeMs = SPACINGS * Math.max(earlierMs, this.spacingMs);
     this.lifeMs = Math.min(MOST_LIFE_MS, Math.max(LEAST_LIFE_MS, lifeMs));
     this.measuredMs = nowMs;
@@ -50,7 +53,7 @@ export class Freshness {
 
   /** Empty until something has been measured. */
   age(nowMs: number): Age {
-    return this.measuredMs === undefined ? {} : ageOf(this.measuredMs, nowMs, this.lifeMs);
+    return this.measuredMs === -Infinity ? {} : ageOf(this.measuredMs, nowMs, this.lifeMs);
   }
 }
 

@@ -1,7 +1,7 @@
 /** A recent rate. It is right from the start, as the time fades like the bytes. */
 export class RateMeter {
   private bytes = 0;
-  private stepFromMs: number | undefined = undefined;
+  private stepFromMs = NaN;
   private pastBytes = 0;
   private pastMs = 0;
 
@@ -25,7 +25,7 @@ export class RateMeter {
 
   /** Takes the bytes since the last call. Those of the first have no known span, and are left out. */
   add(bytes: number, nowMs: number): void {
-    if (this.stepFromMs === undefined) return void (this.stepFromMs = nowMs);
+    if (Number.isNaN(this.stepFromMs)) return void (this.stepFromMs = nowMs);
     this.bytes += bytes;
     const elapsedMs = nowMs - this.stepFromMs;
     if (elapsedMs < this.stepMs) return;

@@ -29,9 +29,9 @@ export function compareWithTcp(
   equation: TcpEquation,
   measured: Omit<CongestionFigures, 'rule' | 'tcpBitsPerSecond'>,
 ): CongestionFigures {
-  const { packetBytes, rttMs, lossFraction } = measured;
+  const { sentBitsPerSecond, lossFraction, rttMs, packetBytes } = measured;
   const x = tcpBitsPerSecond(equation, packetBytes, rttMs, lossFraction);
-  return { rule: 'congestion', ...measured, tcpBitsPerSecond: x };
+  return { rule: 'congestion', sentBitsPerSecond, lossFraction, rttMs, packetBytes, tcpBitsPerSecond: x };
 }
 
 /** The sending rate over 10 X. More than 1 is too fast. */

@@ -12,23 +12,20 @@ export class Resends {
   /** For each copy that no report has passed, the highest number when it left. */
   private readonly pending: number[] = [];
   private overflow = 0;
-  private hasResent = false;
   /** How many numbers the receiver has called missing since the last report, and the highest ever. */
   private missed = 0;
   private missedUpTo = -Infinity;
 
   add(highest: number): void {
-    this.hasResent = true;
     if (this.pending.push(highest) > MAX_PENDING)
       this.overflow += this.pending.splice(0, MAX_PENDING / 4).length;
   }
 
   readNack(sequences: readonly number[], highest: number): void {
-    if (this.hasResent) for (const sequence of sequences) this.miss(sequence, highest);
+    for (const sequence of sequences) this.miss(sequence, highest);
   }
 
   readCcfb({ beginSequence, metrics }: CcfbBlock, highest: number): void {
-    if (!this.hasResent) return;
     for (let i = 0; i < metrics.length; i++)
       if (!isReceived(metrics[i])) this.miss(beginSequence + i, highest);
   }

@@ -12,19 +12,21 @@ const MOST_EXCESS_IN_A_REPORT = EXCESS_PACKETS / 2;
 
 /** The loss that repair leaves, as the far end tells it, averaged over each reporting interval. */
 export class ResidualLoss {
-  private latest = { fraction: 0, timeMs: -Infinity };
+  private latestFraction = 0;
+  private latestMs = -Infinity;
   private sum = 0;
   private samples = 0;
   private excessPackets = 0;
 
   add(fraction: number, timeMs: number): void {
-    this.latest = { fraction, timeMs };
+    this.latestFraction = fraction;
+    this.latestMs = timeMs;
     this.sum += fraction;
     this.samples++;
   }
 
   isKnown(nowMs: number): boolean {
-    return nowMs - this.latest.timeMs <= FRESH_MS;
+    return nowMs - this.latestMs <= FRESH_MS;
   }
 
   /** Whether so much has been lost that repair is no excuse. It lasts through a trip, until reports show less. */
@@ -40,7 +42,7 @@ export class ResidualLoss {
 
   /** Ends the interval. Gives 1 if nothing is known. */
   take(nowMs: number): number {
-    const mean = this.samples > 0 ? this.sum / this.samples : this.latest.fraction;
+    const mean = this.samples > 0 ? this.sum / this.samples : this.latestFraction;
     this.sum = this.samples = 0;
     return this.isKnown(nowMs) ? mean : 1;
   }

@@ -1,6 +1,8 @@
+import { Rows } from '../../media/rows.js';
 import { compactToMs } from '../../wire/ntp.js';
 import type { ReportBlock } from '../../wire/rtcp/types.js';
 
+const SENT_MS = 1;
 const MAX_SENDER_REPORTS = 64;
 /** Rounding and clock drift explain a result a little below zero; nothing explains more. */
 const LEAST_PLAUSIBLE_MS = -100;
@@ -12,33 +14,41 @@ export class RoundTrip {
   private latestLsr = 0;
   /** The last sample that rested on an earlier SR than the latest does. */
   private earlierMs: number | undefined = undefined;
-  private sent: { readonly lsr: number; readonly timeMs: number }[] = [];
+  /** Each SR's LSR, and when it left. */
+  private readonly sent = new Rows(2);
 
   /** @param lsr The middle 32 bits of the SR's NTP time. */
   senderReportSent(lsr: number, timeMs: number): void {
-    if (this.sent.push({ lsr, timeMs }) > MAX_SENDER_REPORTS) this.sent.shift();
+    const { sent } = this;
+    if (sent.length === MAX_SENDER_REPORTS) sent.forget(1);
+    sent.set(sent.push(lsr), SENT_MS, timeMs);
   }
 
   /** After a stall, the SRs under way and their answers may have waited in this process's own queues. */
   forgetSenderReports(): void {
-    this.sent = [];
+    this.sent.clear();
   }
 
   sentMsOf(block: ReportBlock): number | undefined {
-    return block.lastSr === 0 ? undefined : this.sent.findLast(({ lsr }) => lsr === block.lastSr)?.timeMs;
+    const at = this.rowOf(block);
+    return at < 0 ? undefined : this.sent.get(at, SENT_MS);
   }
 
   /** Gives the block's round trip (RFC 3550 section 6.4.1), if it has one. */
   read(block: ReportBlock, arrivalMs: number): number | undefined {
-    const at = block.lastSr === 0 ? -1 : this.sent.findLastIndex(({ lsr }) => lsr === block.lastSr);
+    const at = this.rowOf(block);
     if (at < 0) return undefined;
-    const elapsedMs = arrivalMs - this.sent[at].timeMs - compactToMs(block.delaySinceLastSr);
-    this.sent.splice(0, at);
+    const elapsedMs = arrivalMs - this.sent.get(at, SENT_MS) - compactToMs(block.delaySinceLastSr);
+    this.sent.forget(at);
     if (elapsedMs < LEAST_PLAUSIBLE_MS) return undefined;
     const rttMs = Math.max(0, elapsedMs);
     const sampleMs = this.confirm(rttMs, block.lastSr);
     if (sampleMs !== undefined) this.smoothedMs = 0.8 * (this.smoothedMs ?? sampleMs) + 0.2 * sampleMs;
     return sampleMs;
+  }
+
+  private rowOf({ lastSr }: ReportBlock): number {
+    return lastSr === 0 ? -1 : this.sent.lastRowOf(lastSr);
   }
 
   /**

@@ -1,4 +1,5 @@
 import { readUint32 } from '../../wire/bytes.js';
+import { isReceived } from '../../wire/rtcp/ccfb.js';
 import { PacketType } from '../../wire/rtcp/codec.js';
 import type { CcfbBlock, ReportBlock, RtcpPacket } from '../../wire/rtcp/types.js';
 
@@ -14,7 +15,7 @@ export interface RtcpDigest {
   /** Whether it holds RFC 4585 feedback, and the media SSRCs that this names, if any. */
   hasFeedback: boolean;
   readonly feedbackSsrcs: number[];
-  /** NACKs and RFC 8888 blocks. They only tell how much loss a stream's resends hide from its reports. */
+  /** NACKs, and RFC 8888 blocks with a loss. They only tell how much loss a stream's resends hide from its reports. */
   readonly missing: (CcfbBlock | { readonly ssrc: number; readonly sequences: readonly number[] })[];
 }
 
@@ -34,10 +35,16 @@ export function digestRtcp(packets: readonly RtcpPacket[]): RtcpDigest {
     if (!subjects) continue;
     digest.hasFeedback = true;
     if (packet.type === 'nack') digest.missing.push({ ssrc: packet.mediaSsrc, sequences: packet.sequences });
-    if (packet.type === 'ccfb') for (const block of packet.blocks) digest.missing.push(block);
+    if (packet.type === 'ccfb')
+      for (const block of packet.blocks) if (showsLoss(block)) digest.missing.push(block);
     for (const ssrc of subjects) digest.feedbackSsrcs.push(ssrc);
   }
   return digest;
+}
+
+function showsLoss({ metrics }: CcfbBlock): boolean {
+  for (let i = 0; i < metrics.length; i++) if (!isReceived(metrics[i])) return true;
+  return false;
 }
 
 function isReport(packet: RtcpPacket): packet is Extract<RtcpPacket, { type: 'sr' | 'rr' }> {

@@ -32,8 +32,9 @@ export class SentSequence {
   /** The present run, in our own extended numbers. It is empty while `highest` is below `first`. */
   private first = 0;
   private highest = -1;
-  private gaps = new GapLog();
-  private resends = new Resends();
+  /** Unset until the run has one. */
+  private gaps: GapLog | undefined = undefined;
+  private resends: Resends | undefined = undefined;
   /** How far reports have covered the present run. */
   private reported: number | undefined = undefined;
   /** The part of the run before that reports may still name. */
@@ -55,16 +56,16 @@ export class SentSequence {
       if (latest === tracker.highest)
         [this.first, this.highest] = [verdict === 'restart' ? tracker.base : latest, latest];
     } else if (latest > this.highest) {
-      if (latest > this.highest + 1) this.gaps.add(this.highest + 1, latest);
+      if (latest > this.highest + 1) (this.gaps ??= new GapLog()).add(this.highest + 1, latest);
       this.highest = latest;
-    } else if (!this.gaps.fill(latest) && verdict === 'duplicate' && countsCopies)
-      this.resends.add(this.highest);
+    } else if (!this.gaps?.fill(latest) && verdict === 'duplicate' && countsCopies)
+      (this.resends ??= new Resends()).add(this.highest);
   }
 
   /** Feedback that may call packets missing. */
   readFeedback(feedback: CcfbBlock | { readonly sequences: readonly number[] }): void {
-    if ('metrics' in feedback) this.resends.readCcfb(feedback, this.highest);
-    else this.resends.readNack(feedback.sequences, this.highest);
+    if ('metrics' in feedback) this.resends?.readCcfb(feedback, this.highest);
+    else this.resends?.readNack(feedback.sequences, this.highest);
   }
 
   /** Ends the run. The numbers between it and the next packet count for nothing. */
@@ -73,8 +74,7 @@ export class SentSequence {
     this.before = { from: this.reported ?? this.first, to: this.highest };
     this.first = 0;
     this.highest = -1;
-    this.gaps = new GapLog();
-    this.resends = new Resends();
+    this.gaps = this.resends = undefined;
     this.reported = undefined;
   }
 
@@ -104,8 +104,8 @@ export class SentSequence {
   }
 
   private rebase(named: number): Coverage {
-    this.gaps.takeUpTo(named);
-    this.resends.take(named);
+    this.gaps?.takeUpTo(named);
+    this.resends?.take(named);
     this.reported = named;
     return BASELINE;
   }
@@ -113,10 +113,11 @@ export class SentSequence {
   private advance(block: ReportBlock, from: number, to: number, last: ReportBlock | undefined): Coverage {
     this.reported = to;
     const expected = to - from;
-    const skipped = Math.min(expected - 1, this.gaps.takeUpTo(to));
+    const skipped = Math.min(expected - 1, this.gaps?.takeUpTo(to) ?? 0);
     const sent = expected - skipped;
-    const loss = lossOf(block, last, { expected, skipped, ...this.resends.take(to) });
-    return { kind: 'progress', first: last === undefined, expected, sent, ...loss };
+    const { copies = 0, missed = 0 } = this.resends?.take(to) ?? {};
+    const { lossFraction, networkLossFraction } = lossOf(block, last, { expected, skipped, copies, missed });
+    return { kind: 'progress', first: last === undefined, expected, sent, lossFraction, networkLossFraction };
   }
 }
 

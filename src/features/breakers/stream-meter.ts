@@ -50,14 +50,14 @@ export class StreamMeter {
   readonly framing: Framing;
   readonly freshness: Freshness;
   /** The mean time between reports on this stream. Under round robin it is many of the receiver's intervals. */
-  spacingMs: number;
+  spacingMs = 0;
   /** What the network lost in the latest interval that covered any packets. */
   networkLossFraction: number | undefined = undefined;
-  private readonly ce = new CeCount();
+  private ce: CeCount | undefined = undefined;
   private spacings = 0;
   private reported = false;
   private excusedReports = 0;
-  private start = { timeMs: 0, sendingMs: 0, packets: 0, bytes: 0 };
+  private readonly start = { timeMs: 0, sendingMs: 0, packets: 0, bytes: 0 };
 
   /** @param isObserved Seen along its path, as in a capture, where a gap may well be the network's loss. */
   constructor(
@@ -100,7 +100,7 @@ export class StreamMeter {
   }
 
   readCeCounter(counter: number): void {
-    this.ce.read(counter, this.activity.packets);
+    (this.ce ??= new CeCount()).read(counter, this.activity.packets);
   }
 
   /** Gives nothing for a block about packets that were never sent. */
@@ -115,19 +115,28 @@ export class StreamMeter {
     // Receivers leave out a source that is silent, so a pause says nothing of their interval.
     if (this.reported && longestPauseMs === 0) this.addSpacing(durationMs);
     this.reported = true;
-    this.start = { timeMs, sendingMs: activity.sendingMs, packets: activity.packets, bytes: activity.bytes };
-    return {
+    const loss = this.readLoss(coverage, this.residual.take(timeMs));
+    const interval = {
       coverage: coverage.kind,
+      first: loss.first,
       durationMs,
       sendingMs: longestPauseMs > 0 ? activity.sendingMs - start.sendingMs : durationMs,
       longestPauseMs,
       sentPackets: activity.packets - start.packets,
       sentBytes: activity.bytes - start.bytes,
       closingPacketsPerSecond: activity.closingPacketsPerSecond(timeMs),
+      packets: loss.packets,
+      lossFraction: loss.lossFraction,
+      unsentPackets: loss.unsentPackets,
+      congestionFraction: loss.congestionFraction,
       rttMs: this.roundTrip.read(block, timeMs),
       answeredMs: this.roundTrip.sentMsOf(block),
-      ...this.readLoss(coverage, this.residual.take(timeMs)),
     };
+    start.timeMs = timeMs;
+    start.sendingMs = activity.sendingMs;
+    start.packets = activity.packets;
+    start.bytes = activity.bytes;
+    return interval;
   }
 
   private addSpacing(spacingMs: number): void {
@@ -139,7 +148,7 @@ export class StreamMeter {
     coverage: Coverage,
     residualFraction: number,
   ): Pick<ReportInterval, 'first' | 'packets' | 'unsentPackets' | 'lossFraction' | 'congestionFraction'> {
-    const marks = this.ce.take();
+    const marks = this.ce?.take() ?? 0;
     if (coverage.kind !== 'progress')
       return { first: false, packets: 0, unsentPackets: 0, lossFraction: 0, congestionFraction: 0 };
     this.networkLossFraction = Math.max(0, coverage.networkLossFraction);

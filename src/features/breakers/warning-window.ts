@@ -1,9 +1,11 @@
+const NONE: readonly never[] = [];
+
 /** The warning array of the paper's Figure 1: which of the last few intervals drew a warning. */
 export class WarningWindow {
   warnings = 0;
   /** From the start of the oldest interval with a warning to the end of the newest interval. */
   spanMs = 0;
-  private intervals: { readonly warned: boolean; readonly durationMs: number }[] = [];
+  private intervals: readonly { readonly warned: boolean; readonly durationMs: number }[] = NONE;
 
   add(warned: boolean, durationMs: number, size: number): void {
     // Intervals before the first warning play no part.
@@ -18,6 +20,6 @@ export class WarningWindow {
   clear(): void {
     this.warnings = 0;
     this.spanMs = 0;
-    this.intervals = [];
+    this.intervals = NONE;
   }
 }

@@ -32,9 +32,9 @@ export class ArrivalLog {
     const row = log.add(packet, arrivalMs, ecn);
     if (row < 0) return;
     // A duplicate keeps the first copy's time and mark, unless it brings a CE.
-    if (log.length === rows && (ecn !== Ecn.ce || log.values[row] === Ecn.ce)) return;
-    log.values[row] = ecn;
-    this.next = Math.min(this.next, log.sequences[row]);
+    if (log.length === rows && (ecn !== Ecn.ce || log.valueAt(row) === Ecn.ce)) return;
+    log.setValue(row, ecn);
+    this.next = Math.min(this.next, log.sequenceAt(row));
     if (log.length % ROWS_BETWEEN_CHECKS === 0) this.dropBacklog(arrivalMs);
   }
 
@@ -43,27 +43,28 @@ export class ArrivalLog {
    * at the start is passed over, and never reported. Call it only while something is pending.
    */
   nextStretch(maxGap: number, limit: number): number {
-    const { sequences } = this.log;
-    let row = this.log.rowFrom(this.next);
-    if (sequences[row] - this.next > maxGap) this.next = sequences[row];
+    const { log } = this;
+    let row = log.rowFrom(this.next);
+    if (log.sequenceAt(row) - this.next > maxGap) this.next = log.sequenceAt(row);
     const end = this.next + limit;
-    while (sequences[row] < end && row + 1 < sequences.length) {
-      if (sequences[row + 1] - sequences[row] - 1 > maxGap) break;
+    while (log.sequenceAt(row) < end && row + 1 < log.length) {
+      if (log.sequenceAt(row + 1) - log.sequenceAt(row) - 1 > maxGap) break;
       row++;
     }
-    return Math.min(end, sequences[row] + 1) - this.next;
+    return Math.min(end, log.sequenceAt(row) + 1) - this.next;
   }
 
   /** The next block, as of the report timestamp. Call it only while something is pending. */
   takeBlock(maxMetrics: number, nowMs: number): CcfbBlock {
-    const { sequences, timesMs, values } = this.log;
+    const { log } = this;
     // What follows a restart belongs in another block, and there is no loss between the two.
     const count = this.nextStretch(MAX_DROPOUT, Math.min(maxMetrics, MAX_BLOCK_METRICS));
-    const [begin, end] = [this.next, this.next + count];
-    const [first, last] = [this.log.rowFrom(begin), this.log.rowFrom(end)];
+    const begin = this.next;
+    const end = begin + count;
+    const last = log.rowFrom(end);
     const metrics = new Uint16Array(count);
-    for (let row = first; row < last; row++) {
-      metrics[sequences[row] - begin] = packMetric(values[row] as Ecn, nowMs - timesMs[row]);
+    for (let row = log.rowFrom(begin); row < last; row++) {
+      metrics[log.sequenceAt(row) - begin] = packMetric(log.valueAt(row) as Ecn, nowMs - log.timeAt(row));
     }
     this.next = end;
     this.expire(last, nowMs);
@@ -73,17 +74,17 @@ export class ArrivalLog {
   private dropBacklog(nowMs: number): void {
     const { log } = this;
     let rows = log.length >= MAX_ROWS ? MAX_ROWS / 2 : 0;
-    while (rows < log.length - 1 && nowMs - log.timesMs[rows] > MAX_WAIT_MS) rows++;
+    while (rows < log.length - 1 && nowMs - log.timeAt(rows) > MAX_WAIT_MS) rows++;
     log.forget(rows);
     this.next = Math.max(this.next, log.floor);
   }
 
   /** Forgets in batches, once the oldest row is twice as old as it need be. */
   private expire(reportedRows: number, nowMs: number): void {
-    const { timesMs } = this.log;
-    if (nowMs - timesMs[0] < 2 * HISTORY_MS && reportedRows < 2 * MAX_DROPOUT) return;
+    const { log } = this;
+    if (nowMs - log.timeAt(0) < 2 * HISTORY_MS && reportedRows < 2 * MAX_DROPOUT) return;
     let rows = Math.max(0, reportedRows - MAX_DROPOUT);
-    while (rows < reportedRows && nowMs - timesMs[rows] > HISTORY_MS) rows++;
-    this.log.forget(rows);
+    while (rows < reportedRows && nowMs - log.timeAt(rows) > HISTORY_MS) rows++;
+    log.forget(rows);
   }
 }

@@ -1,4 +1,5 @@
 // Noticing that feedback is overdue (RFC 8888 section 5).
+import { Rows } from '../../media/rows.js';
 
 /** Receivers vary their pace, so a shorter interval than this is not counted on. */
 const MIN_INTERVAL_MS = 50;
@@ -12,11 +13,11 @@ export class FeedbackWatch {
   missed = 0;
   /** The longest that the receiver has lately kept a packet before reporting it. */
   intervalMs = MIN_INTERVAL_MS;
-  /** Unset until feedback has come: a peer that never sends any owes none. */
-  lastFeedbackMs: number | undefined = undefined;
+  /** -Infinity until feedback has come: a peer that never sends any owes none. */
+  lastFeedbackMs = -Infinity;
   private rttMs = 0;
   /** When the first packet left, for each feedback packet that is owed. */
-  private readonly owed: number[] = [];
+  private readonly owed = new Rows();
   private lastOwedMs = -Infinity;
 
   get isWaiting(): boolean {
@@ -24,7 +25,7 @@ export class FeedbackWatch {
   }
 
   sent(timeMs: number): void {
-    if (this.lastFeedbackMs === undefined || timeMs - this.lastOwedMs < this.intervalMs) return;
+    if (this.lastFeedbackMs === -Infinity || timeMs - this.lastOwedMs < this.intervalMs) return;
     this.owed.push((this.lastOwedMs = timeMs));
   }
 
@@ -34,7 +35,7 @@ export class FeedbackWatch {
     this.lastFeedbackMs = nowMs;
     this.rttMs = rttMs ?? this.rttMs;
     this.intervalMs = Math.max(MIN_INTERVAL_MS, heldMs, this.intervalMs * INTERVAL_DECAY);
-    while (this.isWaiting && this.owed[0] <= sentMs) this.owed.shift();
+    while (this.isWaiting && this.owed.get(0) <= sentMs) this.owed.forget(1);
   }
 
   /** Says whether `missed` has risen. */
@@ -42,9 +43,9 @@ export class FeedbackWatch {
     const before = this.missed;
     const limitMs = nowMs - PATIENCE * this.intervalMs;
     // While feedback still comes, it is the round trip that has grown.
-    const mostMissed = Math.ceil((limitMs - (this.lastFeedbackMs ?? nowMs)) / this.intervalMs);
-    while (this.isWaiting && this.owed[0] + this.rttMs < limitMs && this.missed < mostMissed) {
-      this.owed.shift();
+    const mostMissed = Math.ceil((limitMs - this.lastFeedbackMs) / this.intervalMs);
+    while (this.isWaiting && this.owed.get(0) + this.rttMs < limitMs && this.missed < mostMissed) {
+      this.owed.forget(1);
       this.missed++;
     }
     return this.missed > before;
@@ -52,6 +53,6 @@ export class FeedbackWatch {
 
   /** After a stall of our own, what is owed may be waiting unread. */
   excuse(): void {
-    this.owed.length = 0;
+    this.owed.clear();
   }
 }

@@ -1,27 +1,43 @@
 // One stream's recent packets in order of sequence number. It takes room for packets, never for the gaps between.
+import { Rows } from '../../media/rows.js';
 import { extendSequence } from '../../wire/serial.js';
 import { type Numbered, SequenceTracker } from '../reports/sequence.js';
 
 const CYCLE = 0x1_0000;
+const [SEQUENCE, TIME_MS, VALUE] = [0, 1, 2];
 
 /** A row is a packet's number, its time, and an integer that is the owner's to use. */
 export class PacketLog {
-  /** Extended, and rising across restarts: each new numbering begins more than a cycle above the last. */
-  readonly sequences: number[] = [];
-  readonly timesMs: number[] = [];
-  readonly values: number[] = [];
   /** The highest number, and the highest of the numbering before a restart. */
   highest = -Infinity;
   formerHighest: number | undefined = undefined;
   /** Rows below this number have been forgotten. */
   floor = -Infinity;
+  private readonly rows = new Rows(3);
   private readonly tracker = new SequenceTracker();
   private origin = 0;
   private jumpTimeMs = 0;
   private jumpValue = 0;
 
   get length(): number {
-    return this.sequences.length;
+    return this.rows.length;
+  }
+
+  /** Extended, and rising across restarts: each new numbering begins more than a cycle above the last. */
+  sequenceAt(row: number): number {
+    return this.rows.get(row, SEQUENCE);
+  }
+
+  timeAt(row: number): number {
+    return this.rows.get(row, TIME_MS);
+  }
+
+  valueAt(row: number): number {
+    return this.rows.get(row, VALUE);
+  }
+
+  setValue(row: number, value: number): void {
+    this.rows.set(row, VALUE, value);
   }
 
   /**
@@ -45,14 +61,14 @@ export class PacketLog {
 
   /** The first row whose number is `extended` or more; `length` if there is none. */
   rowFrom(extended: number): number {
-    const { sequences } = this;
+    const { length } = this.rows;
     // Each row is at least one above the last, so without gaps the search ends where it starts.
-    let low = Math.max(0, Math.min(sequences.length, sequences.length - 1 - (this.highest - extended)));
-    let high = sequences.length;
-    if (low < high && sequences[low] >= extended) return low;
+    let low = Math.max(0, Math.min(length, length - 1 - (this.highest - extended)));
+    let high = length;
+    if (low < high && this.sequenceAt(low) >= extended) return low;
     while (low < high) {
       const middle = (low + high) >> 1;
-      if (sequences[middle] < extended) low = middle + 1;
+      if (this.sequenceAt(middle) < extended) low = middle + 1;
       else high = middle;
     }
     return low;
@@ -67,30 +83,27 @@ export class PacketLog {
 
   forget(rows: number): void {
     if (rows <= 0) return;
-    this.floor = this.sequences[rows - 1] + 1;
-    this.sequences.splice(0, rows);
-    this.timesMs.splice(0, rows);
-    this.values.splice(0, rows);
+    this.floor = this.sequenceAt(rows - 1) + 1;
+    this.rows.forget(rows);
   }
 
   private exactRow(extended: number): number {
     const row = this.rowFrom(extended);
-    return row < this.length && this.sequences[row] === extended ? row : -1;
+    return row < this.length && this.sequenceAt(row) === extended ? row : -1;
   }
 
   private insert(extended: number, timeMs: number, value: number): number {
-    if (extended > this.highest) {
-      this.highest = extended;
-      this.timesMs.push(timeMs);
-      this.values.push(value);
-      return this.sequences.push(extended) - 1;
+    const { rows } = this;
+    let row = rows.length;
+    if (extended > this.highest) rows.push((this.highest = extended));
+    else {
+      if (extended < this.floor) return -1;
+      row = this.rowFrom(extended);
+      if (this.sequenceAt(row) === extended) return row;
+      rows.insert(row, extended);
     }
-    if (extended < this.floor) return -1;
-    const row = this.rowFrom(extended);
-    if (this.sequences[row] === extended) return row;
-    this.sequences.splice(row, 0, extended);
-    this.timesMs.splice(row, 0, timeMs);
-    this.values.splice(row, 0, value);
+    rows.set(row, TIME_MS, timeMs);
+    rows.set(row, VALUE, value);
     return row;
   }
 }

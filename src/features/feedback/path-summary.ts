@@ -22,8 +22,9 @@ export class PathSummary {
   private lost = 0;
   private marked = 0;
   private updatedMs = 0;
-  private rttMs: number | undefined = undefined;
-  private queueDelayMs: number | undefined = undefined;
+  /** NaN until they are known. */
+  private rttMs = NaN;
+  private queueDelayMs = NaN;
   private readonly leastDelayMs = new FadingMinimum();
   private readonly freshness = new Freshness();
 
@@ -41,7 +42,8 @@ export class PathSummary {
     }
     if (results.some(({ received }) => received)) this.freshness.renew(nowMs);
     if (leastMs < Infinity) this.addDelay(leastMs, nowMs);
-    if (rttMs !== undefined) this.rttMs = RTT_GAIN * rttMs + (1 - RTT_GAIN) * (this.rttMs ?? rttMs);
+    if (rttMs === undefined) return;
+    this.rttMs = RTT_GAIN * rttMs + (1 - RTT_GAIN) * (Number.isNaN(this.rttMs) ? rttMs : this.rttMs);
   }
 
   /** Holds only the figures that are known. */
@@ -53,8 +55,8 @@ export class PathSummary {
     return {
       ...age,
       ...(packets > 0 && { lossFraction: this.lost / packets, ceFraction: this.marked / packets }),
-      ...(rttMs !== undefined && { rttMs }),
-      ...(queueDelayMs !== undefined && { queueDelayMs }),
+      ...(!Number.isNaN(rttMs) && { rttMs }),
+      ...(!Number.isNaN(queueDelayMs) && { queueDelayMs }),
     };
   }
 

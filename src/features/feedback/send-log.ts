@@ -74,32 +74,34 @@ export class SendLog<Stream> {
   sent(packet: Numbered, timeMs: number, bytes: number, ecn: Ecn): void {
     const rows = this.log.length;
     const row = this.log.add(packet, timeMs, (bytes << SIZE_SHIFT) | ecn);
-    if (row >= 0 && this.log.length === rows) this.log.values[row] |= RESENT;
+    if (row >= 0 && this.log.length === rows) this.flag(row, RESENT);
     this.watch.sent(timeMs);
     if (this.log.length >= this.expireAtRows) this.expire(timeMs);
   }
 
   read({ beginSequence, metrics }: Block, reportTimestamp: number, nowMs: number): Reading<Stream> {
-    const { values, sequences } = this.log;
+    const { log } = this;
     const results: Draft<Stream>[] = [];
     let neverSent = 0;
     for (let i = 0; i < metrics.length; i++) {
-      const row = this.log.rowOf(beginSequence + i);
+      const row = log.rowOf(beginSequence + i);
       if (row < 0) {
         if (this.isImpossible(beginSequence + i, metrics[i])) neverSent++;
       } else if (isReceived(metrics[i])) {
-        if (values[row] & SETTLED) continue;
+        const value = log.valueAt(row);
+        if (value & SETTLED) continue;
         // A result is about the first copy. If it is the second that came, the first was lost.
-        const isCopy = values[row] & RESENT && (values[row] & REPORTED_LOST || wasOvertaken(metrics, i));
+        const isCopy = value & RESENT && (value & REPORTED_LOST || wasOvertaken(metrics, i));
         results.push(this.settle(row, isCopy ? 0 : metrics[i]));
-      } else if (!(values[row] & (SETTLED | REPORTED_LOST))) {
-        values[row] |= REPORTED_LOST;
-        this.held.push({ sequence: sequences[row], reportedMs: nowMs });
+      } else if (!(log.valueAt(row) & (SETTLED | REPORTED_LOST))) {
+        this.flag(row, REPORTED_LOST);
+        this.held.push({ sequence: log.sequenceAt(row), reportedMs: nowMs });
       }
     }
     this.isAnswered ||= neverSent < metrics.length;
     const rttMs = results.length > 0 ? this.time(results, reportTimestamp, nowMs) : undefined;
     this.release(nowMs - this.options.reorderWindowMs, results);
+    this.forgetSettled();
     return { results, rttMs, neverSent };
   }
 
@@ -123,14 +125,20 @@ export class SendLog<Stream> {
     return extended > highest || (extended >= floor && isReceived(metric));
   }
 
+  private flag(row: number, flag: number): number {
+    const value = this.log.valueAt(row) | flag;
+    this.log.setValue(row, value);
+    return value;
+  }
+
   /** Until `time` has run, `delayMs` holds the arrival time offset. */
   private settle(row: number, metric: number): Draft<Stream> {
-    const value = (this.log.values[row] |= SETTLED);
+    const value = this.flag(row, SETTLED);
     return {
       stream: this.stream,
-      sequence: this.log.sequences[row],
+      sequence: this.log.sequenceAt(row),
       bytes: value >> SIZE_SHIFT,
-      sentMs: this.log.timesMs[row],
+      sentMs: this.log.timeAt(row),
       received: isReceived(metric),
       delayMs: metricOffsetMs(metric),
       ecn: metricEcn(metric),
@@ -162,22 +170,32 @@ export class SendLog<Stream> {
     for (; count < this.held.length && this.held[count].reportedMs <= reportedByMs; count++) {
       const { sequence } = this.held[count];
       const row = this.log.rowFrom(sequence);
-      if (sequence >= this.log.floor && !(this.log.values[row] & SETTLED)) results.push(this.settle(row, 0));
+      if (sequence >= this.log.floor && !(this.log.valueAt(row) & SETTLED)) results.push(this.settle(row, 0));
     }
     if (count > 0) this.held.splice(0, count);
     return results;
   }
 
+  /** Up to the first gap, which a late packet may yet fill. */
+  private forgetSettled(): void {
+    const { log } = this;
+    const first = log.floor > -Infinity || log.length === 0 ? log.floor : log.sequenceAt(0);
+    let rows = 0;
+    while (rows < log.length && log.valueAt(rows) & SETTLED && log.sequenceAt(rows) === first + rows) rows++;
+    log.forget(rows);
+  }
+
   /** A packet that no feedback has covered is dropped with no result: it may well have arrived. */
   private expire(nowMs: number): void {
-    const { values, timesMs, length } = this.log;
+    const { log } = this;
+    const { length } = log;
     const oldestMs = nowMs - (this.isAnswered ? HISTORY_MS : FIRST_HISTORY_MS);
     const isDone = (value: number, timeMs: number): boolean =>
       (value & SETTLED) !== 0 || (timeMs < oldestMs && !(value & REPORTED_LOST));
     let rows = Math.max(0, length - MAX_ROWS);
-    while (rows < length && isDone(values[rows], timesMs[rows])) rows++;
-    this.log.forget(rows);
-    this.expireAtRows = this.log.length * 1.25 + 32;
+    while (rows < length && isDone(log.valueAt(rows), log.timeAt(rows))) rows++;
+    log.forget(rows);
+    this.expireAtRows = log.length + (log.length >> 2) + 32;
   }
 }
 

@@ -1,8 +1,10 @@
+import { numbers } from '../../media/rows.js';
+
 /** Half of what a 16-bit number can tell apart, so that one which is asked for is never taken for another. */
 const MAX_HISTORY_PACKETS = 16_384;
 /** For all the streams of one element. */
 const MAX_HISTORY_BYTES = 64 * 2 ** 20;
-const FIRST_SLOTS = 16;
+const FIRST_SLOTS = 2;
 
 /** The bytes that the histories of one element hold together. */
 export interface Holdings {
@@ -15,7 +17,7 @@ export class History {
   floor = 0;
   end = 0;
   private packets = new Array<Uint8Array | undefined>(FIRST_SLOTS).fill(undefined);
-  private timesMs = new Float64Array(FIRST_SLOTS);
+  private timesMs = numbers(FIRST_SLOTS);
   private mask = FIRST_SLOTS - 1;
 
   constructor(private readonly holdings: Holdings) {}
@@ -74,7 +76,7 @@ export class History {
   private grow(): void {
     const slots = 2 * this.packets.length;
     const packets = new Array<Uint8Array | undefined>(slots).fill(undefined);
-    const timesMs = new Float64Array(slots);
+    const timesMs = numbers(slots);
     for (let sequence = this.floor; sequence < this.end; sequence++) {
       packets[sequence & (slots - 1)] = this.get(sequence);
       timesMs[sequence & (slots - 1)] = this.timeOf(sequence);

@@ -44,11 +44,6 @@ export class NackList {
     if (this.missing.delete(sequence) && this.missing.size === 0) this.dueMs = Infinity;
   }
 
-  clear(): void {
-    this.missing.clear();
-    this.dueMs = Infinity;
-  }
-
   /** The 16-bit numbers to ask for now. One that is not `worthAsking` for is forgotten. */
   take(nowMs: number, { rttMs, echoes }: NackTiming, worthAsking: (sequence: number) => boolean): number[] {
     const sequences: number[] = [];

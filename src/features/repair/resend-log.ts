@@ -20,7 +20,8 @@ export class ResendLog {
   readonly history: History;
   /** The first number that no report has reached. */
   unreported = 0;
-  private readonly resends = new Map<number, Resends>();
+  /** Unset until one is needed, which on a clean path is never. */
+  private resends: Map<number, Resends> | undefined = undefined;
 
   constructor(holdings: Holdings) {
     this.history = new History(holdings);
@@ -29,7 +30,7 @@ export class ResendLog {
   restart(sequence: number): void {
     this.history.restart(sequence);
     this.unreported = sequence;
-    this.resends.clear();
+    this.resends = undefined;
   }
 
   extended(sequence: number): number {
@@ -49,14 +50,18 @@ export class ResendLog {
     const begin = this.extended(beginSequence);
     const end = Math.min(begin + metrics.length, history.end);
     const news = Math.max(begin, this.unreported, history.floor);
-    let [lost, bursts] = [0, 0];
+    const lastSentMs = history.timeOf(end - 1);
+    let lost = 0;
+    let bursts = 0;
     for (let sequence = Math.max(begin, history.floor); sequence < end; sequence++) {
       if (isReceived(metrics[sequence - begin])) {
-        const resends = sequence < news ? this.resends.get(sequence) : undefined;
+        const resends = sequence < news ? this.resends?.get(sequence) : undefined;
         if (resends?.wasReportedLost) path.wasOnlyLate(nowMs);
         if (resends) resends.wasReportedLost = false;
         this.arrived(sequence);
-      } else if (sequence >= news && (history.get(sequence) || this.resends.has(sequence))) {
+        // No later report can say anything new of it, so its slot need not wait to grow old.
+        if (sequence >= news && !this.resends?.has(sequence)) history.retime(sequence, -Infinity);
+      } else if (sequence >= news && (history.get(sequence) || this.resends?.has(sequence))) {
         const resends = this.resendsOf(sequence);
         resends.wasReportedLost = true;
         if (resends.copies === 0) resends.dueMs = nowMs + path.doubtMs(nowMs);
@@ -68,7 +73,7 @@ export class ResendLog {
     this.unreported = end;
     path.addReport(end - news, lost, bursts, nowMs);
     const heldMs = metricOffsetMs(metrics[end - 1 - begin]);
-    if (heldMs !== undefined) path.addRoundTrip(Math.max(0, nowMs - history.timeOf(end - 1) - heldMs));
+    if (heldMs !== undefined) path.addRoundTrip(Math.max(0, nowMs - lastSentMs - heldMs));
   }
 
   arrived(sequence: number): void {
@@ -78,6 +83,7 @@ export class ResendLog {
   /** The packets that are due to be resent. Each is given once. */
   takeDue(nowMs: number): number[] {
     const due: number[] = [];
+    if (!this.resends) return due;
     for (const [sequence, resends] of this.resends) {
       if (sequence < this.history.floor) this.resends.delete(sequence);
       else if (resends.dueMs <= nowMs) {
@@ -92,11 +98,14 @@ export class ResendLog {
   tail(): number[] {
     const { history } = this;
     const from = Math.max(this.unreported, history.end - TAIL_PACKETS);
-    const sequences = Array.from({ length: history.end - from }, (_, i) => from + i);
-    return sequences.filter((sequence) => history.get(sequence));
+    const sequences: number[] = [];
+    for (let sequence = from; sequence < history.end; sequence++)
+      if (history.get(sequence)) sequences.push(sequence);
+    return sequences;
   }
 
   resendsOf(sequence: number): Resends {
+    this.resends ??= new Map();
     const known = this.resends.get(sequence);
     if (known) return known;
     for (const oldest of this.resends.keys()) {

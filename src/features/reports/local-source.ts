@@ -36,10 +36,12 @@ export class LocalSource<Identity extends SourceIdentity = SourceIdentity> {
   }
 
   report(nowMs: number): SenderReport {
+    const { ntp, rtpTimestamp } = this.clock.read(nowMs, this.identity.clockRate);
     return {
       type: 'sr',
       ssrc: this.identity.ssrc,
-      ...this.clock.read(nowMs, this.identity.clockRate),
+      ntp,
+      rtpTimestamp,
       packetCount: this.packetCount >>> 0,
       octetCount: this.octetCount >>> 0,
       reports: [],

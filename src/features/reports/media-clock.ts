@@ -1,4 +1,5 @@
 // The pair of NTP and RTP timestamps in a sender report (RFC 3550 section 6.4.1).
+import { Rows } from '../../media/rows.js';
 import { addMsToNtp, compactNtp, compactToMs, ntpDeltaMs, ntpFromUnixMs } from '../../wire/ntp.js';
 import type { SenderReport } from '../../wire/rtcp/types.js';
 import { timestampDelta } from '../../wire/serial.js';
@@ -24,7 +25,7 @@ export class MediaClock {
   private anchorTimestamp = 0;
   private anchorTimeMs = 0;
   private anchorIsStale = true;
-  private readonly issued: number[] = [];
+  private readonly issued = new Rows();
 
   constructor(private readonly wallOriginMs: number) {}
 
@@ -71,9 +72,10 @@ export class MediaClock {
   /** LSR must tell which report it answers, and 0 means none. Each step here moves the time by 15 µs. */
   private distinct(wanted: TimestampPair['ntp']): TimestampPair['ntp'] {
     let ntp = wanted;
-    while (compactNtp(ntp) === 0 || this.issued.includes(compactNtp(ntp)))
+    while (compactNtp(ntp) === 0 || this.issued.lastRowOf(compactNtp(ntp)) >= 0)
       ntp = addMsToNtp(ntp, compactToMs(1));
-    if (this.issued.push(compactNtp(ntp)) > REMEMBERED_REPORTS) this.issued.shift();
+    if (this.issued.length === REMEMBERED_REPORTS) this.issued.forget(1);
+    this.issued.push(compactNtp(ntp));
     return ntp;
   }
 }

@@ -67,9 +67,13 @@ export class RemoteSource<Identity extends SourceIdentity = SourceIdentity> {
     this.reportedLoss = this.statistics.intervalLoss;
     this.roundsWaited = 0;
     const sinceMs = this.senderReport ? Math.max(0, nowMs - this.senderReport.timeMs) : 0;
+    const { fractionLost, cumulativeLost, highestSequence, jitter } = this.statistics.report();
     return {
       ssrc: this.identity.ssrc,
-      ...this.statistics.report(),
+      fractionLost,
+      cumulativeLost,
+      highestSequence,
+      jitter,
       lastSr: this.senderReport?.lastSr ?? 0,
       delaySinceLastSr: msToCompact(sinceMs) >>> 0,
     };

@@ -1,11 +1,10 @@
 // Infers an RTP clock rate. At the right rate, arrival time less timestamp stays level; at any other it
 // drifts. Only the least delayed packet of each window is kept, which sees through bursts and B-frames.
 import { timestampDelta } from '../../wire/serial.js';
+import { Rows } from '../rows.js';
 
-interface Point {
-  readonly timeMs: number;
-  readonly ticks: number;
-}
+/** The columns of a point. */
+const [TIME_MS, TICKS] = [0, 1];
 
 /** 88200 is left out: a slowly filling queue makes video look like it. */
 const CANDIDATES = [
@@ -25,20 +24,29 @@ const QUEUE_DRIFT = 0.25;
 /** Across a longer pause or timestamp jump, the source may have restarted or stopped its clock. */
 const MAX_STEP_MS = 10_000;
 
-const slopes = new Float64Array(MAX_POINTS / 2);
+const keys = new Float64Array(MAX_POINTS);
+const timesMs = new Float64Array(MAX_POINTS);
+
+/** Adds to the `count` sorted `keys`. With thousands of streams, `sort` and its arrays would cost more than their packets. */
+function sortIn(count: number, key: number, timeMs: number): void {
+  let at = count;
+  for (; at > 0 && keys[at - 1] > key; at--) {
+    keys[at] = keys[at - 1];
+    timesMs[at] = timesMs[at - 1];
+  }
+  keys[at] = key;
+  timesMs[at] = timeMs;
+}
 
 /** In ticks a millisecond, between points half the history apart. */
-function medianSlope(points: readonly Point[]): number {
+function medianSlope(points: Rows): number {
   const lag = Math.ceil(points.length / 2);
   const count = points.length - lag;
-  // Sorted by insertion: with thousands of streams, `sort` and its arrays would cost more than their packets.
   for (let i = 0; i < count; i++) {
-    const slope = (points[i + lag].ticks - points[i].ticks) / (points[i + lag].timeMs - points[i].timeMs);
-    let at = i;
-    for (; at > 0 && slopes[at - 1] > slope; at--) slopes[at] = slopes[at - 1];
-    slopes[at] = slope;
+    const ticks = points.get(i + lag, TICKS) - points.get(i, TICKS);
+    sortIn(i, ticks / (points.get(i + lag, TIME_MS) - points.get(i, TIME_MS)), 0);
   }
-  return slopes[count >> 1];
+  return keys[count >> 1];
 }
 
 function nearestCandidate(rate: number): number {
@@ -46,14 +54,21 @@ function nearestCandidate(rate: number): number {
 }
 
 /** Whether three quarters of the points, over at least `minSpanMs`, lie level at this rate. */
-function isLevel(points: readonly Point[], rate: number, minSpanMs: number): boolean {
-  const transitMs = (point: Point): number => point.timeMs - (point.ticks * 1000) / rate;
-  const sorted = points.toSorted((a, b) => transitMs(a) - transitMs(b));
+function isLevel(points: Rows, rate: number, minSpanMs: number): boolean {
+  for (let i = 0; i < points.length; i++) {
+    const timeMs = points.get(i, TIME_MS);
+    sortIn(i, timeMs - (points.get(i, TICKS) * 1000) / rate, timeMs);
+  }
   const kept = Math.ceil(0.75 * points.length);
-  for (let first = 0; first + kept <= sorted.length; first++) {
-    const times = sorted.slice(first, first + kept).map((point) => point.timeMs);
-    const spanMs = Math.max(...times) - Math.min(...times);
-    const spreadMs = transitMs(sorted[first + kept - 1]) - transitMs(sorted[first]);
+  for (let first = 0; first + kept <= points.length; first++) {
+    let earliestMs = Infinity;
+    let latestMs = -Infinity;
+    for (let i = first; i < first + kept; i++) {
+      earliestMs = Math.min(earliestMs, timesMs[i]);
+      latestMs = Math.max(latestMs, timesMs[i]);
+    }
+    const spanMs = latestMs - earliestMs;
+    const spreadMs = keys[first + kept - 1] - keys[first];
     if (spanMs >= minSpanMs && spreadMs <= MAX_DRIFT * spanMs) return true;
   }
   return false;
@@ -63,10 +78,11 @@ export class ClockRateEstimator {
   /** Ticks a second. Unset until it is sure, and changed only on longer evidence. */
   clockRate: number | undefined = undefined;
   private settled = false;
-  private points: Point[] = [];
+  private readonly points = new Rows(2);
   private windowMs = FIRST_WINDOW_MS;
   private windowEndMs = -Infinity;
   private lastMs = -Infinity;
+  /** Signed, which V8 stores in place. */
   private lastTimestamp = 0;
   private ticks = 0;
   private ticksPerMs = 0;
@@ -76,15 +92,15 @@ export class ClockRateEstimator {
   add(timestamp: number, timeMs: number): void {
     const step = timestampDelta(timestamp, this.lastTimestamp);
     const broken = timeMs - this.lastMs > MAX_STEP_MS || Math.abs(step) > MAX_TICKS_PER_MS * MAX_STEP_MS;
-    this.lastTimestamp = timestamp;
+    this.lastTimestamp = timestamp | 0;
     this.lastMs = timeMs;
     this.ticks += step;
     if (broken) {
       this.settled = false;
-      this.points = [];
+      this.points.clear();
       this.windowMs = FIRST_WINDOW_MS;
     } else if (timeMs >= this.windowEndMs) {
-      this.addPoint({ timeMs: this.bestMs, ticks: this.bestTicks });
+      this.addPoint(this.bestMs, this.bestTicks);
     } else if (this.ticks - this.bestTicks <= this.ticksPerMs * (timeMs - this.bestMs)) {
       return;
     }
@@ -93,9 +109,9 @@ export class ClockRateEstimator {
     this.bestTicks = this.ticks;
   }
 
-  private addPoint(point: Point): void {
+  private addPoint(timeMs: number, ticks: number): void {
     if (this.points.length === MAX_POINTS) this.makeRoom();
-    this.points.push(point);
+    this.points.set(this.points.push(timeMs), TICKS, ticks);
     if (this.points.length < 2) return;
     this.ticksPerMs = medianSlope(this.points);
     if (this.points.length >= MIN_POINTS) this.consider(nearestCandidate(1000 * this.ticksPerMs));
@@ -114,8 +130,8 @@ export class ClockRateEstimator {
 
   /** The history first grows coarser, and then slides. */
   private makeRoom(): void {
-    if (this.windowMs >= LONGEST_WINDOW_MS) return void this.points.shift();
+    if (this.windowMs >= LONGEST_WINDOW_MS) return this.points.forget(1);
     this.windowMs *= 2;
-    this.points = this.points.filter((_, i) => i % 2 === 1);
+    this.points.thin();
   }
 }

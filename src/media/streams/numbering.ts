@@ -23,12 +23,15 @@ export interface Numbering {
   readonly run: number;
 }
 
+const FIRST_RUN: Numbering = { kind: 'new', run: 0 };
+
 /** `rtp-parser` keeps one for each stream, and gives its verdict as each packet's `numbering`. */
 export class Classifier {
   /** Extended with the count of wraps since `base`. */
   private base = 0;
   private highest = -1;
-  private readonly seen = new Uint8Array(WINDOW / 8);
+  /** Unset while every number of the run has come in order. */
+  private seen: Uint8Array | undefined = undefined;
   private afterStray: number | undefined = undefined;
   private formerHighest: number | undefined = undefined;
   /** The latest timestamp, and how far it has moved in this run. */
@@ -36,7 +39,7 @@ export class Classifier {
   private ticks = 0;
   private replay: { last: number; packets: number; readonly sinceMs: number } | undefined = undefined;
   /** Shared by the packets of a run, so that the usual one costs no allocation. */
-  private usual: Numbering = { kind: 'new', run: 0 };
+  private usual = FIRST_RUN;
 
   /** With no timestamp, a copy that is far behind cannot be told from a restart. */
   classify(sequence: number, timestamp = 0, timeMs = 0): Numbering {
@@ -62,15 +65,13 @@ export class Classifier {
     this.base = this.highest = sequence;
     this.timestamp = timestamp;
     this.ticks = 0;
-    this.seen.fill(0);
-    this.mark(sequence);
+    this.seen = undefined;
     return this.usual;
   }
 
   private advance(step: number, timestamp: number): Numbering {
-    const end = this.highest + step;
-    while (++this.highest < end) this.seen[byteOf(this.highest)] &= ~bitOf(this.highest);
-    this.mark(end);
+    if (step > 1 || this.seen) this.markAhead(this.highest + step);
+    this.highest += step;
     this.afterStray = this.replay = undefined;
     const ticks = timestampDelta(timestamp, this.timestamp);
     // B frames step back a little. A long step back is a new time base.
@@ -112,12 +113,28 @@ export class Classifier {
     return step > 0 && step < MAX_MISORDER;
   }
 
+  /** Those between it and the highest have not come. */
+  private markAhead(extended: number): void {
+    const seen = this.bitmap();
+    for (let missing = this.highest + 1; missing < extended; missing++)
+      seen[byteOf(missing)] &= ~bitOf(missing);
+    this.mark(extended);
+  }
+
   private mark(extended: number): void {
-    this.seen[byteOf(extended)] |= bitOf(extended);
+    this.bitmap()[byteOf(extended)] |= bitOf(extended);
   }
 
   private hasSeen(extended: number): boolean {
-    return (this.seen[byteOf(extended)] & bitOf(extended)) !== 0;
+    return this.seen ? (this.seen[byteOf(extended)] & bitOf(extended)) !== 0 : extended >= this.base;
+  }
+
+  private bitmap(): Uint8Array {
+    if (this.seen) return this.seen;
+    const seen = (this.seen = new Uint8Array(WINDOW / 8));
+    for (let each = Math.max(this.base, this.highest - WINDOW + 1); each <= this.highest; each++)
+      this.mark(each);
+    return seen;
   }
 }
 

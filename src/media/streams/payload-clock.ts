@@ -6,9 +6,10 @@ import { MainPayload } from './main-payload.js';
 /** One rate for all payload types, or rates by payload type. */
 export type ClockRates = number | Readonly<Record<string, number>> | undefined;
 
-interface Inference {
-  readonly payloadType: number;
-  readonly estimator: ClockRateEstimator;
+class Inference extends ClockRateEstimator {
+  constructor(readonly payloadType: number) {
+    super();
+  }
 }
 
 /** A stream's clock rate, as its payload type changes. One codec's rate says nothing of the next one's. */
@@ -24,8 +25,11 @@ export class PayloadClock {
 
   constructor(private readonly given: ClockRates) {}
 
-  /** Gives the rate in force. A few packets of an unknown type, such as telephone events, leave it as it is. */
-  add(header: RtpHeader, timeMs: number): number | undefined {
+  /**
+   * Gives the rate in force. A few packets of an unknown type, such as telephone events, leave it as it is.
+   * Nothing is inferred again that an `upstream` clock has, which was given the same packets.
+   */
+  add(header: RtpHeader, timeMs: number, upstream?: PayloadClock): number | undefined {
     const { payloadType, timestamp } = header;
     if (payloadType !== this.payloadType) {
       const given = typeof this.given === 'object' ? this.given[payloadType] : this.given;
@@ -35,17 +39,17 @@ export class PayloadClock {
     const isMain = this.main.classify(header, timestamp) !== 'other';
     if (this.known !== undefined) return (this.clockRate = this.known);
     if (!isMain) return this.clockRate;
+    if (upstream) return (this.clockRate = upstream.clockRate);
     const estimator = this.estimatorOf(payloadType);
     estimator.add(timestamp, timeMs);
     return (this.clockRate = estimator.clockRate);
   }
 
   private estimatorOf(payloadType: number): ClockRateEstimator {
-    if (this.current?.payloadType === payloadType) return this.current.estimator;
+    if (this.current?.payloadType === payloadType) return this.current;
     const { former } = this;
     this.former = this.current;
-    this.current =
-      former?.payloadType === payloadType ? former : { payloadType, estimator: new ClockRateEstimator() };
-    return this.current.estimator;
+    this.current = former?.payloadType === payloadType ? former : new Inference(payloadType);
+    return this.current;
   }
 }

@@ -4,12 +4,12 @@ import { readUint32 } from '../../wire/bytes.js';
 import { labelKind, labelSsrc } from '../../wire/label.js';
 import { looksLikeTs } from '../../wire/mpeg-ts.js';
 import { hasValidPadding, parseRtp, type RtpHeader } from '../../wire/rtp.js';
-import { asRtp, type Datagram, type RtpPacket, sizeOf } from '../packets.js';
+import { asRtp, type Datagram, isRtpPacket, type RtpPacket, sizeOf } from '../packets.js';
 import type { StreamStatus } from '../stream.js';
 import { SessionFacts, type SessionOptions } from './session-facts.js';
 import { announceStreams } from './stream-events.js';
 import { StreamTable, type StreamTableOptions } from './stream-table.js';
-import type { TrackedStream } from './tracked-stream.js';
+import { TrackedStream } from './tracked-stream.js';
 
 type Context = ElementContext<string, 'stream.started' | 'stream.ended'>;
 
@@ -35,7 +35,9 @@ export class RtpSession {
     facts: SessionOptions = {},
   ) {
     const listener = options.listed === false ? undefined : announceStreams(context);
-    this.table = new StreamTable(options, context.clock, context.random, listener);
+    const { extensions, rendition, section } = facts;
+    const tableOptions = { ...options, facts: { extensions, rendition, section } };
+    this.table = new StreamTable(tableOptions, context.clock, context.random, listener);
     this.facts = new SessionFacts(facts);
   }
 
@@ -69,7 +71,7 @@ export class RtpSession {
           'is using; give each encoder its own SSRC',
       );
     }
-    stream.record(datagram, header);
+    stream.record(datagram, header, this.upstreamOf(datagram));
     this.facts.apply(stream, datagram, header.payloadType);
     return asRtp(datagram, header, stream, stream.classify(header, datagram.timeMs));
   }
@@ -89,6 +91,12 @@ export class RtpSession {
       const facts = { codec: codec?.name, role: role === 'media' ? undefined : role };
       yield { stream: id, ssrc, direction, peer: source?.text, media, ...facts, packets, bitsPerSecond };
     }
+  }
+
+  /** Each far end of a sender parses again what its source has. */
+  private upstreamOf(datagram: Datagram): TrackedStream | undefined {
+    const stream = this.options.direction === 'send' && isRtpPacket(datagram) && datagram.stream;
+    return stream instanceof TrackedStream && stream.lastMs === datagram.timeMs ? stream : undefined;
   }
 
   /** In a capture, the last byte may be cut off or under SRTP. */

@@ -29,7 +29,7 @@ export function clockRatesOf({ clockRate, codecs }: SessionOptions & { clockRate
   return { ...(Object.fromEntries(rates) as Record<string, number>), ...clockRate };
 }
 
-/** Tells each stream of a session its codec, role and extensions, by its payload type. */
+/** Tells each stream of a session its codec and role, by its payload type. */
 export class SessionFacts {
   /** The latest stream of each payload type, for a retransmission stream to find the one that it repairs. */
   private readonly latest = new Map<number, TrackedStream>();
@@ -43,8 +43,7 @@ export class SessionFacts {
   }
 
   private describe(stream: TrackedStream, payloadType: number): void {
-    const { codecs, extensions, rendition, section } = this.options;
-    if (stream.describedType === undefined) stream.describe({ extensions, rendition, section });
+    const { codecs } = this.options;
     stream.describedType = payloadType;
     if (!codecs) return;
     if (isOneCodec(codecs)) {

@@ -7,8 +7,9 @@ export type End = 'source' | 'destination';
 /** Any number of peers can use one SSRC. Past this many they are filed by address, to keep a look-up short. */
 const CROWD = 16;
 
-/** How well an RTCP address goes with an RTP one: by host, then by the nearest port. Lower is better. */
-function distance(rtp: Address | undefined, rtcp: Address | undefined): number {
+/** How well an RTCP address goes with a stream's: by host, then by the nearest port. Lower is better. */
+function distance(stream: RtpStream, end: End, rtcp: Address | undefined): number {
+  const rtp = end === 'source' ? stream.source : stream.destination;
   if (rtp === undefined || rtcp === undefined) return 0;
   if (rtp.host !== rtcp.host) return Infinity;
   const step = rtcp.port - rtp.port;
@@ -24,6 +25,8 @@ function addressKeys(stream: RtpStream): string[] {
 
 /** Finds the stream that RTCP means by an SSRC. */
 export class SsrcIndex {
+  /** Nearly every stream has its SSRC to itself, and needs no list. */
+  private readonly alone = new Map<number, RtpStream>();
   private readonly bySsrc = new Map<number, RtpStream[]>();
   private readonly byAddress = new Map<string, RtpStream[]>();
 
@@ -33,23 +36,31 @@ export class SsrcIndex {
 
   add(stream: RtpStream): void {
     const ssrc = ssrcKey(stream.ssrc);
+    const namesake = this.alone.get(ssrc);
+    if (!namesake && !this.bySsrc.has(ssrc)) return void this.alone.set(ssrc, stream);
+    if (namesake) file(this.bySsrc, ssrc, namesake);
+    this.alone.delete(ssrc);
     const crowded = (this.bySsrc.get(ssrc)?.length ?? 0) >= CROWD && stream.source !== undefined;
     if (!crowded) return file(this.bySsrc, ssrc, stream);
     for (const key of addressKeys(stream)) file(this.byAddress, key, stream);
   }
 
   remove(stream: RtpStream): void {
-    if (unfile(this.bySsrc, ssrcKey(stream.ssrc), stream)) return;
+    const ssrc = ssrcKey(stream.ssrc);
+    if (this.alone.get(ssrc) === stream) return void this.alone.delete(ssrc);
+    if (unfile(this.bySsrc, ssrc, stream)) return;
     for (const key of addressKeys(stream)) unfile(this.byAddress, key, stream);
   }
 
   /** The stream with this SSRC whose `end` is nearest to `peer`. */
   find(ssrc: number, end: End, peer: Address | undefined): RtpStream | undefined {
+    const alone = this.alone.get(ssrcKey(ssrc));
+    if (alone && this.byAddress.size === 0) return distance(alone, end, peer) < Infinity ? alone : undefined;
     let best: RtpStream | undefined;
     let least = Number.MAX_VALUE;
     // The newest wins a tie: after a NAT rebinds, it is the one that goes on.
     for (const stream of this.candidates(ssrc, end, peer)) {
-      const next = distance(end === 'source' ? stream.source : stream.destination, peer);
+      const next = distance(stream, end, peer);
       if (next > least) continue;
       best = stream;
       least = next;
@@ -58,7 +69,8 @@ export class SsrcIndex {
   }
 
   private candidates(ssrc: number, end: End, peer: Address | undefined): readonly RtpStream[] {
-    const few = this.bySsrc.get(ssrcKey(ssrc)) ?? [];
+    const alone = this.alone.get(ssrcKey(ssrc));
+    const few = alone ? [alone] : (this.bySsrc.get(ssrcKey(ssrc)) ?? []);
     if (this.byAddress.size === 0 || !peer) return few;
     const places = [peer.host, makeAddress(peer.host, peer.port - 1).text, peer.text];
     return [

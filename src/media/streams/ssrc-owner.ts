@@ -6,8 +6,10 @@ const MAX_ADDRESSES = 8;
 
 interface Claim {
   readonly address: string;
-  lastMs: number;
+  readonly lastMs: number;
 }
+
+const NONE: readonly never[] = [];
 
 /**
  * Which transport address an SSRC belongs to (RFC 3550 section 8.2). A new address takes over at once,
@@ -15,22 +17,21 @@ interface Claim {
  * goes on, it is a collision: the earlier is kept, and all others are ignored for as long as it sends.
  */
 export class SsrcOwner {
-  private owner: Claim;
+  private lastMs = -Infinity;
   /** Those that the owner took over from, the earliest first. */
-  private seniors: readonly Claim[] = [];
-  private rivals: readonly string[] = [];
+  private seniors: readonly Claim[] = NONE;
+  private rivals: readonly string[] = NONE;
   private collidedMs = -Infinity;
 
-  constructor(address: string, lastMs = -Infinity) {
-    this.owner = { address, lastMs };
-  }
-
-  get address(): string {
-    return this.owner.address;
+  constructor(
+    public address: string,
+    lastMs = -Infinity,
+  ) {
+    this.lastMs = lastMs;
   }
 
   isRival(address: string): boolean {
-    return address !== this.owner.address && this.rivals.includes(address);
+    return address !== this.address && this.rivals.includes(address);
   }
 
   /** Whether those that the owner took over from have stayed silent. */
@@ -40,8 +41,8 @@ export class SsrcOwner {
 
   /** Whether to take a packet from this address. */
   accepts(address: string, timeMs: number): boolean {
-    if (address !== this.owner.address && !this.handOver(address, timeMs)) return false;
-    this.owner.lastMs = timeMs;
+    if (address !== this.address && !this.handOver(address, timeMs)) return false;
+    this.lastMs = timeMs;
     return true;
   }
 
@@ -49,15 +50,15 @@ export class SsrcOwner {
     const seniors = this.seniors.filter(({ lastMs }) => timeMs - lastMs < MEMORY_MS);
     const rank = seniors.findIndex((claim) => claim.address === address);
     if (rank >= 0) {
-      this.collide(this.owner.address, timeMs);
-      [this.owner, this.seniors] = [seniors[rank], seniors.slice(0, rank)];
-    } else if (timeMs - this.collidedMs < MEMORY_MS && timeMs - this.owner.lastMs < HOLD_MS) {
+      this.collide(this.address, timeMs);
+      this.seniors = seniors.slice(0, rank);
+    } else if (timeMs - this.collidedMs < MEMORY_MS && timeMs - this.lastMs < HOLD_MS) {
       this.collide(address, timeMs);
       return false;
     } else {
-      this.seniors = [...seniors, this.owner].slice(0, MAX_ADDRESSES);
-      this.owner = { address, lastMs: timeMs };
+      this.seniors = [...seniors, { address: this.address, lastMs: this.lastMs }].slice(0, MAX_ADDRESSES);
     }
+    this.address = address;
     return true;
   }
 

@@ -3,6 +3,7 @@ import type { Clock, Timer } from '../../core/clock/clock.js';
 import { isSameAddress } from '../../wire/address.js';
 import type { Datagram } from '../packets.js';
 import { Rota } from '../rota.js';
+import type { StreamFacts } from '../stream.js';
 import { Newcomers } from './newcomers.js';
 import type { ClockRates } from './payload-clock.js';
 import { ssrcKey } from './ssrc-key.js';
@@ -14,6 +15,8 @@ export interface StreamTableOptions {
   readonly listed?: boolean;
   readonly maxStreams: number;
   readonly clockRate?: ClockRates;
+  /** What holds for every stream. They share the object. */
+  readonly facts?: StreamFacts;
 }
 
 export interface StreamListener {
@@ -33,6 +36,8 @@ export class StreamTable {
   private readonly bySsrc = new Map<number, TrackedStream>();
   private readonly rota = new Rota(this.byId);
   private readonly newcomers: Newcomers<TrackedStream>;
+  /** Streams that begin in a row on one path share its name. */
+  private lastPath = '';
   private timer: Timer | undefined = undefined;
 
   constructor(
@@ -62,8 +67,15 @@ export class StreamTable {
   add(datagram: Datagram, ssrc: number): TrackedStream | undefined {
     if (!this.makeRoom(datagram.timeMs)) return undefined;
     const ends = this.options.direction === 'send' ? {} : { source: datagram.from, destination: datagram.to };
-    const fields = { ssrc, path: this.pathOf(datagram), ...ends };
-    const stream = new TrackedStream(fields, datagram.timeMs, this.options.clockRate);
+    const path = this.pathOf(datagram);
+    if (path !== this.lastPath) this.lastPath = path;
+    const { clockRate, facts = {} } = this.options;
+    const stream = new TrackedStream(
+      { ssrc, path: this.lastPath, ...ends },
+      datagram.timeMs,
+      clockRate,
+      facts,
+    );
     this.byId.set(stream.id, stream);
     this.bySsrc.set(ssrcKey(ssrc), stream);
     this.newcomers.add(stream);

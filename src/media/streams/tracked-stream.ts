@@ -1,6 +1,7 @@
 import { MPEG_AUDIO } from '../../wire/payload-types.js';
 import type { RtpHeader } from '../../wire/rtp.js';
 import { type Datagram, sizeOf } from '../packets.js';
+import type { StreamFacts } from '../stream.js';
 import { Classifier, type Numbering } from './numbering.js';
 import { type ClockRates, PayloadClock } from './payload-clock.js';
 import { SsrcOwner } from './ssrc-owner.js';
@@ -27,8 +28,10 @@ export class TrackedStream extends OwnedStream {
     fields: StreamFields,
     readonly firstMs: number,
     clockRates: ClockRates,
+    sessionFacts: StreamFacts,
   ) {
     super(fields);
+    this.facts = sessionFacts;
     this.lastMs = firstMs;
     this.clock = new PayloadClock(clockRates);
   }
@@ -52,11 +55,12 @@ export class TrackedStream extends OwnedStream {
     return from === undefined || (this.encoders ??= new SsrcOwner(from.text)).accepts(from.text, timeMs);
   }
 
-  record(datagram: Datagram, header: RtpHeader): void {
+  /** @param upstream The stream as an earlier parser has it, if the packet's time is still the one that it saw. */
+  record(datagram: Datagram, header: RtpHeader, upstream?: TrackedStream): void {
     this.packets++;
     this.bytesSinceTick += sizeOf(datagram);
     this.lastMs = datagram.timeMs;
-    this.clockRate = this.clock.add(header, datagram.timeMs);
+    this.clockRate = this.clock.add(header, datagram.timeMs, upstream?.clock);
   }
 
   classify({ sequence, timestamp }: RtpHeader, timeMs: number): Numbering {

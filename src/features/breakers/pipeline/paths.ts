@@ -8,7 +8,7 @@ import type { Flow } from '../flow.js';
 import type { Hold } from '../hold.js';
 import { PathBreaker } from '../path-breaker.js';
 import type { BreakerListener } from '../responder.js';
-import { digestRtcp } from '../rtcp-digest.js';
+import { digestRtcp, type RtcpDigest } from '../rtcp-digest.js';
 import type { BreakerSettings } from '../settings.js';
 
 /** Paths whose streams have all ended, kept for their trips. Past this the oldest is forgotten. */
@@ -78,18 +78,7 @@ export class Paths {
 
   received(datagram: RtcpDatagram): void {
     const rtcp = digestRtcp(datagram.packets);
-    const named = new Set<Path>();
-    const name = (ssrc: number): void => {
-      const guarded = this.streams.sentTo(datagram.from, ssrc);
-      if (guarded) named.add(guarded.path);
-    };
-    for (const { ssrc } of rtcp.blocks) name(ssrc);
-    for (const ssrc of rtcp.feedbackSsrcs) name(ssrc);
-    for (const path of named) this.learnRoute(path, datagram);
-    const routed = named.size === 0 && this.byRoute.size > 0 && this.byRoute.get(routeOf(datagram));
-    for (const { breaker } of named.size > 0 ? named : routed ? [routed] : this.own) {
-      breaker.received(rtcp, datagram.timeMs);
-    }
+    for (const { breaker } of this.pathsOf(rtcp, datagram)) breaker.received(rtcp, datagram.timeMs);
   }
 
   /** Per-packet feedback only serves trials. The rules go by reports (section 5). */
@@ -117,6 +106,20 @@ export class Paths {
       path.breaker.advance(nowMs);
       if (path.breaker.holds.size === 0 && this.empty.has(path)) this.forget(path);
     }
+  }
+
+  private pathsOf(rtcp: RtcpDigest, datagram: RtcpDatagram): Iterable<Path> {
+    if (this.own.size === 1 && this.byKey.size === 1) return this.own;
+    const named = new Set<Path>();
+    const name = (ssrc: number): void => {
+      const guarded = this.streams.sentTo(datagram.from, ssrc);
+      if (guarded) named.add(guarded.path);
+    };
+    for (const { ssrc } of rtcp.blocks) name(ssrc);
+    for (const ssrc of rtcp.feedbackSsrcs) name(ssrc);
+    for (const path of named) this.learnRoute(path, datagram);
+    const routed = named.size === 0 && this.byRoute.size > 0 && this.byRoute.get(routeOf(datagram));
+    return named.size > 0 ? named : routed ? [routed] : this.own;
   }
 
   private admit(stream: RtpStream): Guarded {

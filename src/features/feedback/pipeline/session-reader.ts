@@ -13,7 +13,7 @@ import { readTransportSequence, TRANSPORT_CC_URI } from '../../../wire/transport
 import { PathSummary } from '../path-summary.js';
 import { ReceiverClock } from '../receiver-clock.js';
 import { SendHistory } from '../send-history.js';
-import { type Block, SendLog } from '../send-log.js';
+import { type Block, SendLog, type SendLogOptions } from '../send-log.js';
 import { asBlocks } from '../transport-blocks.js';
 
 const TICK_MS = 50;
@@ -61,6 +61,7 @@ export class SessionReader {
   private readonly rota = new Rota(this.waiting);
   private hasStalled = false;
   private readonly alarm: Alarm;
+  private readonly logOptions: SendLogOptions;
   private lastNumbered: Tracked | undefined = undefined;
   private tickMs = Infinity;
   private lastFeedbackMs = -Infinity;
@@ -71,6 +72,7 @@ export class SessionReader {
     private readonly options: ReaderOptions,
     private readonly emit: (report: FeedbackReport) => void,
   ) {
+    this.logOptions = { reorderWindowMs: options.reorderWindow, wallOriginMs: context.clock.wallOriginMs };
     this.alarm = new Alarm(context.clock, () => this.tick());
   }
 
@@ -104,12 +106,12 @@ export class SessionReader {
   }
 
   private track(stream: RtpStream): Tracked {
-    const options = {
-      reorderWindowMs: this.options.reorderWindow,
-      wallOriginMs: this.context.clock.wallOriginMs,
-    };
     const transport = this.transports.of(stream);
-    return { transport, log: new SendLog(stream, options, transport.clock), summary: new PathSummary() };
+    return {
+      transport,
+      log: new SendLog(stream, this.logOptions, transport.clock),
+      summary: new PathSummary(),
+    };
   }
 
   private readCcfb({ blocks, reportTimestamp }: Ccfb, { from, timeMs }: RtcpDatagram): void {

@@ -13,19 +13,24 @@ const MOST_PER_TURN = 250;
 export interface Sleeper {
   /** Infinity while it has nothing to do. */
   readonly dueMs: number;
+  /** The agenda's own, kept here to spare it a table: the one visit that counts. */
+  visit?: Visit | undefined;
   wake(nowMs: number): void;
 }
 
-/** When to look at a sleeper again. Its deadline may have moved later by then. */
-interface Visit {
-  readonly sleeper: Sleeper;
-  readonly timeMs: number;
+/** When to look at a sleeper again. Its deadline may have moved later by then. It is used again once it has come. */
+export class Visit {
+  /** Infinity while the sleeper is not on the agenda. */
+  timeMs = Infinity;
+
+  constructor(readonly sleeper: Sleeper) {}
 }
 
 /** One timer for many streams. A deadline that moves later, as at every packet, costs no new timer. */
 export class Agenda {
-  /** Each sleeper's one visit that counts. The queue also holds those that were replaced, until their time. */
-  private readonly visits = new Map<Sleeper, Visit>();
+  /** How many sleepers have a visit. */
+  size = 0;
+  /** It also holds the visits that were replaced, until their time. */
   private readonly queue = new TinyQueue<Visit>([], (a, b) => a.timeMs - b.timeMs);
   private readonly alarm: Alarm;
   private nextMs = Infinity;
@@ -34,50 +39,56 @@ export class Agenda {
     this.alarm = new Alarm(clock, () => this.ring());
   }
 
-  get size(): number {
-    return this.visits.size;
-  }
-
   /** Call it whenever the sleeper's deadline may have come nearer. */
   plan(sleeper: Sleeper): void {
     const { dueMs } = sleeper;
-    if (dueMs === Infinity || dueMs >= (this.visits.get(sleeper)?.timeMs ?? Infinity)) return;
-    this.book(sleeper, dueMs);
+    if (dueMs === Infinity) return;
+    let visit = (sleeper.visit ??= new Visit(sleeper));
+    if (dueMs >= visit.timeMs) return;
+    if (visit.timeMs === Infinity) this.size++;
+    else visit = sleeper.visit = new Visit(sleeper);
+    this.book(visit, dueMs);
     if (dueMs < this.nextMs) this.setAlarm(dueMs);
   }
 
   remove(sleeper: Sleeper): void {
-    if (!this.visits.delete(sleeper) || this.size > 0) return;
+    const wasPlanned = (sleeper.visit?.timeMs ?? Infinity) < Infinity;
+    sleeper.visit = undefined;
+    if (!wasPlanned || --this.size > 0) return;
     while (this.queue.pop());
     this.setAlarm(Infinity);
   }
 
-  private book(sleeper: Sleeper, timeMs: number): void {
-    const visit = { sleeper, timeMs };
-    this.visits.set(sleeper, visit);
+  private book(visit: Visit, timeMs: number): void {
+    visit.timeMs = timeMs;
     this.queue.push(visit);
   }
 
   private ring(): void {
     const nowMs = this.clock.now();
     const due = this.takeDue(this.size <= FEW ? Infinity : nowMs);
-    for (const sleeper of due) {
+    for (const visit of due) {
+      const { sleeper } = visit;
       if (sleeper.dueMs <= nowMs) sleeper.wake(nowMs);
+      if (sleeper.visit !== visit) continue;
       const { dueMs } = sleeper;
-      if (dueMs === Infinity) this.visits.delete(sleeper);
-      else if (this.visits.has(sleeper)) this.book(sleeper, dueMs);
+      if (dueMs < Infinity) this.book(visit, dueMs);
+      else {
+        visit.timeMs = Infinity;
+        this.size--;
+      }
     }
     const nextMs = this.queue.peek()?.timeMs ?? Infinity;
     const isPaced = this.size > CROWD && due.length < MOST_PER_TURN;
     this.setAlarm(isPaced ? Math.max(nextMs, nowMs + CROWD_GAP_MS) : nextMs);
   }
 
-  private takeDue(byMs: number): Sleeper[] {
+  private takeDue(byMs: number): Visit[] {
     const { queue } = this;
-    const due: Sleeper[] = [];
+    const due: Visit[] = [];
     for (let visit = queue.peek(); visit && visit.timeMs <= byMs; visit = queue.peek()) {
       queue.pop();
-      if (this.visits.get(visit.sleeper) === visit && due.push(visit.sleeper) === MOST_PER_TURN) break;
+      if (visit.sleeper.visit === visit && due.push(visit) === MOST_PER_TURN) break;
     }
     return due;
   }

@@ -14,6 +14,7 @@ import type { Quota } from '../quota.js';
 import { copiesToSend } from '../redundancy.js';
 import { ResendLog } from '../resend-log.js';
 import { MAX_RTX_OVERHEAD_BYTES } from '../rtx.js';
+import type { Sleeper, Visit } from './agenda.js';
 import type { FarEnd } from './far-end.js';
 import { FecStream } from './fec-stream.js';
 import type { News } from './greeting.js';
@@ -44,13 +45,14 @@ export interface Sending {
   greet(ssrc: number, news?: News): void;
 }
 
-export class ProtectedStream {
+export class ProtectedStream implements Sleeper {
   /** As the far end last reported them. */
-  outcome: Pick<StreamStatus, 'residualLossFraction' | 'repairedPackets'> = {};
+  outcome: Pick<StreamStatus, 'residualLossFraction' | 'repairedPackets'> | undefined = undefined;
+  visit: Visit | undefined = undefined;
   rtx: RtxStream | undefined = undefined;
   private fec: FecStream | undefined = undefined;
   private readonly log: ResendLog;
-  private readonly repairBytes = new FadingSum(RATE_MEMORY_MS);
+  private repairBytes: FadingSum | undefined = undefined;
   private run: number | undefined = undefined;
   /** When a packet was last sent or the tail looked at. Infinity once the tail is settled. */
   private tailMs = Infinity;
@@ -159,7 +161,7 @@ export class ProtectedStream {
 
   *statuses(nowMs: number): Iterable<StreamStatus> {
     const { takesRepair, latencyMs } = this.sending.farEnd;
-    const repairBitsPerSecond = Math.round(8 * this.repairBytes.perSecond(nowMs));
+    const repairBitsPerSecond = Math.round(8 * (this.repairBytes?.perSecond(nowMs) ?? 0));
     yield { stream: this.stream.id, repairBitsPerSecond, ...(takesRepair && { latencyMs, ...this.outcome }) };
     for (const { stream } of [this.rtx ?? [], this.fec ?? []].flat()) {
       const role = stream === this.rtx?.stream ? 'retransmission' : 'fec';
@@ -230,7 +232,7 @@ export class ProtectedStream {
   }
 
   private send(data: Uint8Array, stream: RtpStream, nowMs: number): void {
-    this.repairBytes.add(data.length, nowMs);
+    (this.repairBytes ??= new FadingSum(RATE_MEMORY_MS)).add(data.length, nowMs);
     const numbering = stream === this.stream ? ({ kind: 'resent', run: this.run ?? 0 } as const) : undefined;
     this.sending.send(asRtp(makeDatagram(data, nowMs), parseRtp(data) as RtpHeader, stream, numbering));
   }

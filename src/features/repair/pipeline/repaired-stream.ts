@@ -18,6 +18,7 @@ import { NackList } from '../nack-list.js';
 import { Outcome } from '../outcome.js';
 import type { Parity } from '../reed-solomon.js';
 import { SteadyClock } from '../steady-clock.js';
+import type { Sleeper, Visit } from './agenda.js';
 import type { Greeting } from './greeting.js';
 import type { ReceiverSettings, SendingPeer } from './sending-peer.js';
 
@@ -40,11 +41,12 @@ export interface Receiving {
   advise(latencyMs: number, rttMs: number): void;
 }
 
-export class RepairedStream implements Playout {
+export class RepairedStream implements Playout, Sleeper {
   readonly outcome = new Outcome();
   readonly isConstant: boolean;
   readonly buffer: JitterBuffer;
-  private readonly nacks = new NackList();
+  /** Unset until a packet is missing. */
+  private nacks: NackList | undefined = undefined;
   private readonly steady: SteadyClock | undefined;
   private fec: FecDecoder | undefined = undefined;
   /** The class of what is delivered: each is the highest so far. Unset before the first packet. */
@@ -53,6 +55,7 @@ export class RepairedStream implements Playout {
   private stray: RtpPacket | undefined = undefined;
   /** The SSRC that greetings come under, which is new in each of a sender's runs. */
   greeter: number | undefined = undefined;
+  visit: Visit | undefined = undefined;
   private keyframeAskedMs = -Infinity;
   /** How late the path has lately brought a packet that was only overtaken. */
   private reorderMs = 0;
@@ -74,7 +77,7 @@ export class RepairedStream implements Playout {
   }
 
   get dueMs(): number {
-    return Math.min(this.buffer.dueMs, this.nacks.dueMs);
+    return Math.min(this.buffer.dueMs, this.nacks?.dueMs ?? Infinity);
   }
 
   add(packet: RtpPacket, nowMs: number): void {
@@ -94,7 +97,7 @@ export class RepairedStream implements Playout {
 
   addResent(data: Uint8Array, nowMs: number): void {
     const sequence = this.buffer.extended(readUint16(data, 2));
-    const askedMs = this.nacks.askedMs(sequence);
+    const askedMs = this.nacks?.askedMs(sequence);
     if (askedMs !== undefined) this.peer.addRoundTrip(nowMs - askedMs);
     this.addRecovered([data], nowMs);
     this.addRecovered(this.fec?.retry(sequence), nowMs);
@@ -109,7 +112,7 @@ export class RepairedStream implements Playout {
 
   /** Whether it has asked for this number, by which an RTX stream shows whose it is (RFC 4588 section 5.3). */
   awaits(sequence: number): boolean {
-    return this.nacks.askedMs(this.buffer.extended(sequence)) !== undefined;
+    return this.nacks?.askedMs(this.buffer.extended(sequence)) !== undefined;
   }
 
   /** A sender that has started again has none of what came before its `first`, and may repeat numbers. */
@@ -135,7 +138,7 @@ export class RepairedStream implements Playout {
   wake(nowMs: number): void {
     const { buffer, peer, nacks } = this;
     buffer.release(nowMs);
-    if (nowMs < nacks.dueMs) return;
+    if (!nacks || nowMs < nacks.dueMs) return;
     const lastChanceMs = nowMs + (peer.isRttKnown ? peer.rttMs : 0) - this.waitMs;
     const worthAsking = (sequence: number): boolean =>
       buffer.isMissing(sequence) && buffer.history.timeOf(sequence) >= lastChanceMs;
@@ -147,7 +150,7 @@ export class RepairedStream implements Playout {
   /** Delivers all that it holds. */
   flush(nowMs: number): void {
     this.buffer.release(nowMs, true);
-    this.nacks.clear();
+    this.nacks = undefined;
   }
 
   deliver(data: Uint8Array, waitedMs: number): void {
@@ -208,10 +211,10 @@ export class RepairedStream implements Playout {
   private admit(sequence: number, data: Uint8Array, nowMs: number): Admission {
     const { buffer, peer, steady } = this;
     const { end } = buffer.history;
-    if (sequence < end) this.nacks.remove(sequence);
+    if (sequence < end) this.nacks?.remove(sequence);
     else if (sequence > end && peer.resends) {
       peer.missed(nowMs);
-      this.nacks.add(end, sequence, nowMs + this.reorderMs);
+      (this.nacks ??= new NackList()).add(end, sequence, nowMs + this.reorderMs);
       this.reorderMs = this.reorderMs < 1 ? 0 : 0.95 * this.reorderMs;
     }
     const timeMs = steady?.arrivalMs(readUint32(data, 4), this.stream.clockRate, nowMs, peer.latencyMs);
@@ -221,7 +224,7 @@ export class RepairedStream implements Playout {
   /** Another rtpipe resends as RTX, so this one was overtaken. From other senders it may be the answer to a NACK. */
   private timeLatecomer(sequence: number, nowMs: number): void {
     const { peer } = this;
-    const askedMs = this.nacks.askedMs(sequence);
+    const askedMs = this.nacks?.askedMs(sequence);
     if (askedMs === undefined || peer.hasGreeted || Object.keys(this.receiving.settings.rtx).length > 0) {
       const lateMs = nowMs - this.buffer.history.timeOf(sequence) + 1;
       if (!this.isConstant) this.reorderMs = Math.min(peer.latencyMs / 4, Math.max(this.reorderMs, lateMs));
