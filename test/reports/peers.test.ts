@@ -98,6 +98,21 @@ describe("a receiver's peers", () => {
     expect(t.drops()['reply-budget']).toBeGreaterThanOrEqual(300);
   });
 
+  it('get all their CCFB, however many packets are asked for', async () => {
+    const t = await start();
+    const stream = from(1);
+    for (const i of range(0, 50)) {
+      // 172 bytes pay for a third of that in CCFB: 12 + 8 + 2 * 18.
+      await play(t, stream, [i * 500], { bytes: 172 });
+      for (const sequence of range(0, 10))
+        pushFeedback(t, { type: 'nack', ssrc: 0, mediaSsrc: 1, sequences: [sequence] });
+      pushFeedback(t, ccfb(18));
+    }
+    const sent = t.pull('out');
+    expect(packetsOf(sent, 'ccfb')).toHaveLength(50);
+    expect(packetsOf(sent, 'nack')).toHaveLength(Math.floor((50 * 172) / 8 / 16));
+  });
+
   it('get reports well within the RTCP timeout for 15 bytes of audio every 400 ms', async () => {
     const t = await start();
     await play(t, from(1), range(0, 300), { gapMs: 400, bytes: 15 });

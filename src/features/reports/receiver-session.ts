@@ -9,6 +9,8 @@ import { ReplyBudget } from './reply-budget.js';
 
 /** All RTCP to a peer, with feedback, stays within this share of what came from it. */
 export const REPLY_SHARE = 1 / 2;
+/** A gap pays nothing for the requests that it causes. They must leave CCFB its third, or the path seems dead. */
+const REQUEST_SHARE = 1 / 8;
 
 /** A crowd is ranked over several turns. */
 const RANKED_PER_TURN = 500;
@@ -27,6 +29,8 @@ export interface SessionOptions {
 export class ReceiverSession<Source extends RemoteSource = RemoteSource> {
   readonly sources = new Set<Source>();
   readonly budget = new ReplyBudget(REPLY_SHARE);
+  /** Made for the first request. */
+  private requests: ReplyBudget | undefined = undefined;
   private round: Source[] = [];
   private unranked: Source[] = [];
   private ranked: { readonly source: Source; readonly rank: number }[] = [];
@@ -75,6 +79,7 @@ export class ReceiverSession<Source extends RemoteSource = RemoteSource> {
 
   /** Feedback as a datagram: alone (RFC 5506), or in a minimal compound (RFC 4585 section 3.1). */
   feedback(messages: RtcpPacket[], reducedSize: boolean, nowMs: number): RtcpPacket[] | undefined {
+    if (messages.every(isRequest) && !this.allowsRequest(totalBytes(messages))) return undefined;
     if (reducedSize) return this.pay(messages);
     const rest = [cnamePacket(this.ssrc, this.options.cname), ...messages];
     const restBytes = totalBytes(rest);
@@ -85,6 +90,12 @@ export class ReceiverSession<Source extends RemoteSource = RemoteSource> {
   /** One that never sent RTCP must not say BYE (RFC 3550 section 6.3.7). */
   bye(nowMs: number): RtcpPacket[] | undefined {
     return this.hasSent ? this.feedback([{ type: 'bye', ssrcs: [this.ssrc] }], false, nowMs) : undefined;
+  }
+
+  private allowsRequest(bytes: number): boolean {
+    const requests = (this.requests ??= new ReplyBudget(REQUEST_SHARE));
+    requests.earn(this.budget.receivedBytes - requests.receivedBytes);
+    return requests.spend(bytes);
   }
 
   /** Says whether the round is now lined up. */
@@ -147,6 +158,10 @@ export class ReceiverSession<Source extends RemoteSource = RemoteSource> {
     this.hasSent = true;
     return packets;
   }
+}
+
+function isRequest({ type }: RtcpPacket): boolean {
+  return type === 'nack' || type === 'pli' || type === 'fir';
 }
 
 function blocksThatFit(roomBytes: number, blockBytes: number): number {
