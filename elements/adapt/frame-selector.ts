@@ -114,7 +114,7 @@ export const frameSelector = defineElement({
     context.consume(inputs.encoder, (item) => encoders.fromEncoder(item));
     context.consume(inputs.path, (path) => selector.setPath(path));
     context.consume(inputs.repair, (state) => selector.budget.setRepair(state));
-    context.consume(inputs.ceiling, (target) => selector.budget.setCeiling(target));
+    context.consume(inputs.ceiling, (target) => selector.switcher.setCeiling(target));
     context.consume(inputs.target, (target) => selector.setTarget(target));
     context.consume(inputs.sent, (item) => {
       if (isRtpPacket(item)) selector.onSent(item);

@@ -49,7 +49,8 @@ export class Rows {
   forget(rows: number): void {
     const isOversized = this.mask >= KEPT_ROWS && 8 * this.length <= this.mask;
     this.first = (this.first + rows) & this.mask;
-    this.length -= rows;
+    // A count that was read from a cell is a boxed number to V8, and must not make every length one.
+    this.length -= rows | 0;
     if (isOversized) this.resize((this.mask + 1) / 4);
   }
 

@@ -1,11 +1,14 @@
 // Work on thousands of streams is done a slice at a time, and must come to the same as all at once.
 import { describe, expect, it } from 'vitest';
 import { VirtualClock } from '../../src/core/clock/virtual.js';
+import { seededRandom } from '../../src/core/random.js';
 import { RoundRobin } from '../../src/features/breakers/round-robin.js';
 import { MediaShares } from '../../src/features/control/media-shares.js';
 import { Share } from '../../src/features/control/share.js';
 import { Ceilings } from '../../src/features/repair/ceilings.js';
+import { PacketCopies } from '../../src/features/repair/packet-copies.js';
 import { Agenda } from '../../src/features/repair/pipeline/agenda.js';
+import { Line } from '../../src/media/line.js';
 import { PerStream } from '../../src/media/per-stream.js';
 import { Rota } from '../../src/media/rota.js';
 import { makeStream } from '../../src/media/streams/standalone-stream.js';
@@ -14,6 +17,30 @@ import { BatchSize } from '../../src/net/native/batch-size.js';
 const range = (length) => Array.from({ length }, (_, index) => index);
 
 describe('a crowd of streams', () => {
+  it('waits in line in the order that a Set would keep', () => {
+    const items = range(7).map((name) => ({ name, ahead: undefined, behind: undefined }));
+    const [line, set] = [new Line(), new Set()];
+    const random = seededRandom(1, 'line');
+    for (let step = 0; step < 500; step++) {
+      const [item, action] = [items[Math.floor(7 * random())], random() < 0.6 ? 'add' : 'delete'];
+      line[action](item);
+      set[action](item);
+      const names = [];
+      for (let each = line.first; each; each = each.behind) names.push(each.name);
+      expect([line.size, names]).toEqual([set.size, [...set].map(({ name }) => name)]);
+    }
+  });
+
+  it('has its last 16 MiB of played packets kept, and none given back that was written over', () => {
+    const copies = new PacketCopies();
+    // With its length, each takes 60,032 bytes of the ring, so 279 fit.
+    const packetOf = (index) => new Uint8Array(60_000).fill(index);
+    const tickets = range(700).map((index) => copies.add(packetOf(index)));
+    const kept = tickets.map((ticket) => copies.get(ticket));
+    expect(kept.findIndex((copy) => copy)).toBe(700 - 279);
+    expect(kept.every((copy, index) => !copy || Buffer.compare(copy, packetOf(index)) === 0)).toBe(true);
+  });
+
   it('is gone round once each, while some come and go', () => {
     const items = new Set(range(5));
     const rota = new Rota(items);
@@ -82,6 +109,7 @@ describe('a crowd of streams', () => {
     for (const index of range(1000)) {
       const sleeper = {
         dueMs: 50,
+        visitMs: Infinity,
         wake(nowMs) {
           lateMs.push(nowMs - this.dueMs);
           this.dueMs = Infinity;

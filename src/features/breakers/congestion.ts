@@ -44,9 +44,9 @@ export class Congestion {
   level = 0;
   /** The most that the stream can send and stay clear of this rule. It outlasts `clear`, until there is news. */
   ceilingBitsPerSecond = Infinity;
-  private history = new SpanHistory();
+  private readonly history = new SpanHistory();
   /** Reports that showed nothing new. The loss of their time comes with the next one that does. */
-  private waiting = emptySpan();
+  private waiting: Span | undefined = undefined;
   private reportsNeeded: number | undefined = undefined;
   /** The rate at which a trip was last put off. */
   private waitedAtPacketsPerSecond = Infinity;
@@ -55,8 +55,8 @@ export class Congestion {
 
   clear(): void {
     this.level = 0;
-    this.history = new SpanHistory();
-    this.waiting = emptySpan();
+    this.history.clear();
+    this.waiting = undefined;
   }
 
   judge(interval: ReportInterval, variables: Variables): Finding | undefined {
@@ -64,7 +64,7 @@ export class Congestion {
     const slowestMs = Math.max(variables.tdrMs, variables.trMs);
     const paused = interval.longestPauseMs > slowestMs;
     if (paused) this.clear();
-    else if (interval.first || interval.coverage === 'baseline') this.waiting = emptySpan();
+    else if (interval.first || interval.coverage === 'baseline') this.waiting = undefined;
     else this.record(interval);
 
     // CB_INTERVAL is recalculated after the check, so each report is judged by the value before it.
@@ -78,7 +78,8 @@ export class Congestion {
     const slices = history.cut(slice, SLICES);
     // Twice the window, since CB_INTERVAL grows with the round trip.
     history.keep(Math.max(2 * window.reports, slices.reduce(addTo, emptySpan()).reports));
-    this.ceilingBitsPerSecond = this.ceilingOf(window, slices, variables);
+    const hasLoss = window.lossMs > 0;
+    this.ceilingBitsPerSecond = hasLoss ? this.ceilingOf(window, slices, variables) : Infinity;
     // The minimum sending rate: below it, the fraction lost is too coarse to trust.
     if (window.durationMs === 0 || window.sentPackets < window.durationMs / slowestMs) return undefined;
 
@@ -86,7 +87,7 @@ export class Congestion {
     const filled = Math.min(1, window.reports / size.reports, window.durationMs / size.durationMs);
     const over = Math.min(
       excess(figures),
-      settings.literalCongestion ? Infinity : this.persistence(slices, variables),
+      settings.literalCongestion || !hasLoss ? Infinity : this.persistence(slices, variables),
     );
     this.level = Math.min(1, over) * filled;
     if (over <= 1) this.waitedAtPacketsPerSecond = Infinity;
@@ -96,10 +97,17 @@ export class Congestion {
   }
 
   private record({ coverage, durationMs, congestionFraction, sentPackets, sentBytes }: ReportInterval): void {
-    const span = addTo(this.waiting, { reports: 1, durationMs, lossMs: 0, sentPackets, sentBytes });
-    if (coverage === 'stale' && !this.settings.literalCongestion) return;
-    this.history.add({ ...span, lossMs: congestionFraction * span.durationMs });
-    this.waiting = emptySpan();
+    const span = addTo(this.waiting ?? emptySpan(), {
+      reports: 1,
+      durationMs,
+      lossMs: 0,
+      sentPackets,
+      sentBytes,
+    });
+    this.waiting = coverage === 'stale' && !this.settings.literalCongestion ? span : undefined;
+    if (this.waiting) return;
+    span.lossMs = congestionFraction * span.durationMs;
+    this.history.add(span);
   }
 
   /** A sender that is still slowing down, as by changing rendition, is given one more report for each step. */

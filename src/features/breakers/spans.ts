@@ -1,5 +1,8 @@
+import { Rows } from '../../media/rows.js';
+
 /** Shorter intervals are stored together, which bounds the history whatever the rate of reports. */
 const SHORTEST_SPAN_MS = 50;
+const [REPORTS, DURATION_MS, LOSS_MS, SENT_PACKETS, SENT_BYTES] = [0, 1, 2, 3, 4];
 
 /** One or more reporting intervals in a row. */
 export interface Span {
@@ -30,35 +33,54 @@ export function packetsPerSecond({ sentPackets, durationMs }: Span): number {
 
 /** The recent reporting intervals of one stream. */
 export class SpanHistory {
-  /** The newest first. */
-  private readonly spans: Span[] = [];
+  private readonly rows = new Rows(5);
 
   get newest(): Span {
-    return this.spans[0];
+    return this.addRowTo(emptySpan(), this.rows.length - 1);
   }
 
   add(span: Span): void {
-    const newest = this.spans.at(0);
-    if (newest && newest.durationMs < SHORTEST_SPAN_MS) addTo(newest, span);
-    else this.spans.unshift(span);
+    const { rows } = this;
+    const isJoined = rows.length > 0 && rows.get(rows.length - 1, DURATION_MS) < SHORTEST_SPAN_MS;
+    const total = isJoined ? addTo(this.newest, span) : span;
+    const row = isJoined ? rows.length - 1 : rows.push(0);
+    rows.set(row, REPORTS, total.reports);
+    rows.set(row, DURATION_MS, total.durationMs);
+    rows.set(row, LOSS_MS, total.lossMs);
+    rows.set(row, SENT_PACKETS, total.sentPackets);
+    rows.set(row, SENT_BYTES, total.sentBytes);
   }
 
   /** Up to `count` stretches of at least `size`, going back from now. The last may fall short. */
   cut(size: Pick<Span, 'reports' | 'durationMs'>, count: number): Span[] {
     const parts: Span[] = [];
     let part: Span | undefined;
-    for (const span of this.spans) {
+    for (let row = this.rows.length - 1; row >= 0; row--) {
       if (!part || (part.reports >= size.reports && part.durationMs >= size.durationMs)) {
         if (parts.length === count) break;
         parts.push((part = emptySpan()));
       }
-      addTo(part, span);
+      this.addRowTo(part, row);
     }
     return parts;
   }
 
   /** Forgets what lies before the last so many reports. */
   keep(reports: number): void {
-    this.spans.length = Math.min(this.spans.length, reports + 1);
+    this.rows.forget(Math.max(0, this.rows.length - reports - 1));
+  }
+
+  clear(): void {
+    this.rows.clear();
+  }
+
+  private addRowTo(total: Span, row: number): Span {
+    const { rows } = this;
+    total.reports += rows.get(row, REPORTS);
+    total.durationMs += rows.get(row, DURATION_MS);
+    total.lossMs += rows.get(row, LOSS_MS);
+    total.sentPackets += rows.get(row, SENT_PACKETS);
+    total.sentBytes += rows.get(row, SENT_BYTES);
+    return total;
   }
 }

@@ -1,4 +1,5 @@
 // What has arrived of one stream, and its report blocks (RFC 8888 section 3.1).
+import type { InLine } from '../../media/line.js';
 import { MAX_DROPOUT } from '../../media/streams/numbering.js';
 import { Ecn } from '../../wire/ecn.js';
 import { MAX_BLOCK_METRICS } from '../../wire/rtcp/ccfb-layout.js';
@@ -14,7 +15,9 @@ const MAX_WAIT_MS = 8000;
 const MAX_ROWS = 32_768;
 const ROWS_BETWEEN_CHECKS = 128;
 
-export class ArrivalLog {
+export class ArrivalLog implements InLine<ArrivalLog> {
+  ahead: ArrivalLog | undefined = undefined;
+  behind: ArrivalLog | undefined = undefined;
   private readonly log = new PacketLog();
   /** Where the next block begins. */
   private next = Infinity;

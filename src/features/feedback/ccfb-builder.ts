@@ -1,4 +1,5 @@
 // The feedback packets for one peer: a block for each stream with news, split at the MTU (RFC 8888 section 3.1).
+import { Line } from '../../media/line.js';
 import type { Ecn } from '../../wire/ecn.js';
 import { compactNtp, ntpFromUnixMs } from '../../wire/ntp.js';
 import { BLOCK_HEADER_BYTES, blockBytes } from '../../wire/rtcp/ccfb-layout.js';
@@ -37,7 +38,7 @@ export interface BuilderOptions {
 export class CcfbBuilder {
   private readonly budget = new ReplyBudget(FEEDBACK_SHARE);
   /** The streams with news, longest waiting first. Idle ones cost nothing. */
-  private readonly waiting = new Set<ArrivalLog>();
+  private readonly waiting = new Line<ArrivalLog>();
   private lastArrivalMs = 0;
 
   constructor(private readonly options: BuilderOptions) {}
@@ -54,9 +55,8 @@ export class CcfbBuilder {
   add(log: ArrivalLog, packet: Numbered, arrivalMs: number, ecn: Ecn, bytes: number): void {
     this.budget.earn(bytes);
     this.lastArrivalMs = arrivalMs;
-    const wasIdle = log.pending === 0;
     log.add(packet, arrivalMs, ecn);
-    if (wasIdle && log.pending > 0) this.waiting.add(log);
+    if (log.pending > 0) this.waiting.add(log);
   }
 
   remove(log: ArrivalLog): void {
@@ -72,7 +72,7 @@ export class CcfbBuilder {
     const limit = Math.min(mtuBytes, affordableBytes);
     const blocks: CcfbBlock[] = [];
     let bytes = FIXED_BYTES;
-    for (const log of this.waiting) {
+    for (let log = this.waiting.first; log; log = this.waiting.first) {
       const isShort = bytes + blockBytes(log.pending) > affordableBytes;
       const maxGap = loanBytes > 0 ? SHORT_GAP_ON_LOAN : SHORT_GAP;
       const wanted = isShort ? log.nextStretch(maxGap, mtuBytes >> 1) : log.pending;

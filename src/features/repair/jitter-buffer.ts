@@ -80,7 +80,7 @@ export class JitterBuffer {
     const passes = sequence === this.next && this.isEmpty && !this.playout.isConstant;
     history.extend(sequence + 1, timeMs);
     history.set(sequence, packet);
-    if (passes) this.next++;
+    if (passes) history.putAway(this.next++, packet);
     else if (timeMs < history.timeOf(sequence)) history.retime(sequence, timeMs);
     return passes ? 'pass' : 'held';
   }

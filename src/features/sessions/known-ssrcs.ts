@@ -1,7 +1,9 @@
 import { RecentMap } from '../../media/streams/recent-map.js';
+import { ssrcKey } from '../../media/streams/ssrc-key.js';
 import { readUint32 } from '../../wire/bytes.js';
 
-const MAX_SSRCS = 1024;
+/** As many streams as a parser takes by default. */
+const MAX_SSRCS = 20_000;
 
 /** The SSRCs of the RTP packets that were lately seen, parsed or not. */
 export class KnownSsrcs {
@@ -10,10 +12,10 @@ export class KnownSsrcs {
 
   add(rtp: Uint8Array): void {
     const ssrc = rtp.length >= 12 ? readUint32(rtp, 8) : this.last;
-    if (ssrc !== undefined && ssrc !== this.last) this.ssrcs.set((this.last = ssrc), true);
+    if (ssrc !== undefined && ssrc !== this.last) this.ssrcs.set(ssrcKey((this.last = ssrc)), true);
   }
 
   has(ssrc: number): boolean {
-    return this.ssrcs.get(ssrc) === true;
+    return this.ssrcs.get(ssrcKey(ssrc)) === true;
   }
 }

@@ -1,5 +1,4 @@
-import type { PathState, RateTarget, RepairState } from '../../../media/control.js';
-import type { RtpStream } from '../../../media/stream.js';
+import type { PathState, RepairState } from '../../../media/control.js';
 import { RateMeter } from '../../../media/rate-meter.js';
 import { METER_STEP_MS } from '../rates.js';
 
@@ -15,7 +14,6 @@ export class Budget {
   readonly others = new RateMeter(1500, METER_STEP_MS);
   readonly video = new RateMeter(3000, METER_STEP_MS);
   private overheadFraction = 0;
-  private readonly ceilings = new WeakMap<RtpStream, number>();
 
   constructor(public latencyMs: number) {}
 
@@ -31,14 +29,6 @@ export class Budget {
   setRepair({ overheadFraction, latencyMs }: RepairState): void {
     this.overheadFraction = overheadFraction;
     this.latencyMs = latencyMs;
-  }
-
-  setCeiling({ stream, bitsPerSecond }: RateTarget): void {
-    this.ceilings.set(stream, bitsPerSecond);
-  }
-
-  ceilingOf(stream: RtpStream | undefined): number {
-    return (stream && this.ceilings.get(stream)) ?? Infinity;
   }
 
   /** What the limit leaves for video and its repair. */

@@ -1,4 +1,5 @@
 // Several renditions of one picture, sent as one stream. It changes between them at keyframes.
+import type { RateTarget } from '../../../media/control.js';
 import type { RtpPacket } from '../../../media/packets.js';
 import { makeStream, type OwnedStream } from '../../../media/streams/standalone-stream.js';
 import { Trait } from '../../codecs/traits.js';
@@ -21,6 +22,7 @@ export class Switcher implements SourceSink {
   readonly timeline = new Timeline<Source>();
   picture: Picture | undefined = undefined;
   private stream: OwnedStream | undefined = undefined;
+  private ceilingBitsPerSecond = Infinity;
 
   constructor(private readonly leg: Leg) {}
 
@@ -46,6 +48,10 @@ export class Switcher implements SourceSink {
     return this.picture;
   }
 
+  setCeiling({ stream, bitsPerSecond }: RateTarget): void {
+    if (stream === this.stream) this.ceilingBitsPerSecond = bitsPerSecond;
+  }
+
   onFull(nowMs: number): void {
     this.choice.onFull(nowMs);
     if (this.picture) this.leg.probe(0);
@@ -60,6 +66,7 @@ export class Switcher implements SourceSink {
     this.picture?.close(nowMs);
     this.stream?.end();
     this.picture = this.stream = this.choice.current = undefined;
+    this.ceilingBitsPerSecond = Infinity;
   }
 
   private offer(source: Source, { traits, timestamp, arrivalMs: nowMs }: Frame<RtpPacket>): void {
@@ -119,7 +126,7 @@ export class Switcher implements SourceSink {
     const { budget } = this.leg;
     return {
       bitsPerSecond: picture?.partOf(budget.videoCapacityBitsPerSecond(nowMs), nowMs) ?? Infinity,
-      ceilingBitsPerSecond: budget.ceilingOf(this.stream),
+      ceilingBitsPerSecond: this.ceilingBitsPerSecond,
       isStrained:
         picture !== undefined &&
         (picture.thinner.backlogMs(nowMs) > STRAINED_SHARE * budget.latencyMs ||

@@ -2,10 +2,10 @@
 import type { ElementContext } from '../../../core/context.js';
 import { Alarm } from '../../../media/alarm.js';
 import type { FeedbackReport, PacketResult } from '../../../media/control.js';
+import { type InLine, Line } from '../../../media/line.js';
 import { type RtcpDatagram, type RtpPacket, sizeOf } from '../../../media/packets.js';
 import { PerPath } from '../../../media/per-path.js';
 import { PerStream } from '../../../media/per-stream.js';
-import { Rota } from '../../../media/rota.js';
 import type { RtpStream, StreamStatus } from '../../../media/stream.js';
 import { isTransportFeedback, readTransportFeedback } from '../../../wire/rtcp/transport-feedback.js';
 import type { Ccfb, RawRtcp } from '../../../wire/rtcp/types.js';
@@ -41,7 +41,7 @@ interface Transport {
   ccfbMs: number;
 }
 
-interface Tracked {
+interface Tracked extends InLine<Tracked> {
   readonly transport: Transport;
   readonly log: SendLog<RtpStream>;
   readonly summary: PathSummary;
@@ -57,8 +57,9 @@ export class SessionReader {
     clock: new ReceiverClock(this.context.clock.wallOriginMs),
     ccfbMs: -Infinity,
   }));
-  private readonly waiting = new Set<Tracked>();
-  private readonly rota = new Rota(this.waiting);
+  private readonly waiting = new Line<Tracked>();
+  /** How many of them the round under way has yet to look at. */
+  private leftInRound = 0;
   private hasStalled = false;
   private readonly alarm: Alarm;
   private readonly logOptions: SendLogOptions;
@@ -96,7 +97,8 @@ export class SessionReader {
 
   finish(): void {
     const nowMs = this.context.clock.now();
-    for (const tracked of this.waiting) this.report(tracked, tracked.log.remainingLosses(), undefined, nowMs);
+    for (let tracked = this.waiting.shift(); tracked; tracked = this.waiting.shift())
+      this.report(tracked, tracked.log.remainingLosses(), undefined, nowMs);
     this.alarm.set(Infinity);
   }
 
@@ -111,6 +113,8 @@ export class SessionReader {
       transport,
       log: new SendLog(stream, this.logOptions, transport.clock),
       summary: new PathSummary(),
+      ahead: undefined,
+      behind: undefined,
     };
   }
 
@@ -157,7 +161,7 @@ export class SessionReader {
   }
 
   private watch(tracked: Tracked): void {
-    if (!tracked.log.isWaiting) return;
+    if (!tracked.log.isWaiting) return this.waiting.delete(tracked);
     this.waiting.add(tracked);
     if (this.tickMs === Infinity) this.setTick(this.context.clock.now() + TICK_MS);
   }
@@ -168,19 +172,26 @@ export class SessionReader {
 
   private tick(): void {
     const nowMs = this.context.clock.now();
-    this.hasStalled = nowMs - this.tickMs > STALL_MS || (this.hasStalled && this.rota.isMidRound);
-    for (const tracked of this.rota.take(STREAMS_PER_TURN)) {
-      const { log } = tracked;
-      if (this.hasStalled) {
-        log.watch.excuse();
-        continue;
-      }
+    const { waiting } = this;
+    this.hasStalled = nowMs - this.tickMs > STALL_MS || (this.hasStalled && this.leftInRound > 0);
+    const left = Math.min(this.leftInRound || Infinity, waiting.size);
+    const count = Math.min(left, STREAMS_PER_TURN);
+    this.leftInRound = left - count;
+    for (let i = 0; i < count; i++) this.check(waiting.shift(), nowMs);
+    if (this.leftInRound > 0) this.setTick(nowMs + 1);
+    else this.setTick(this.waiting.size > 0 ? nowMs + TICK_MS : Infinity);
+  }
+
+  /** One that still waits goes to the back of the line. */
+  private check(tracked: Tracked | undefined, nowMs: number): void {
+    if (!tracked) return;
+    const { log } = tracked;
+    if (this.hasStalled) log.watch.excuse();
+    else {
       this.report(tracked, log.overdueLosses(nowMs), undefined, nowMs);
       if (log.watch.check(nowMs)) this.missed(tracked, nowMs);
-      if (!log.isWaiting) this.waiting.delete(tracked);
     }
-    if (this.rota.isMidRound) this.setTick(nowMs + 1);
-    else this.setTick(this.waiting.size > 0 ? nowMs + TICK_MS : Infinity);
+    if (log.isWaiting && !log.stream.ended) this.waiting.add(tracked);
   }
 
   /** Streams lose their feedback together, so one event speaks for all. */

@@ -2,7 +2,7 @@ import TinyQueue from 'tinyqueue';
 import type { Clock } from '../../../core/clock/clock.js';
 import { Alarm } from '../../../media/alarm.js';
 
-/** With more sleepers than this, they are woken together. */
+/** With more sleepers than this, those that are due within a few milliseconds share a visit. */
 const CROWD = 64;
 const CROWD_GAP_MS = 5;
 /** Looking through so many costs less than waking the process. */
@@ -13,18 +13,19 @@ const MOST_PER_TURN = 250;
 export interface Sleeper {
   /** Infinity while it has nothing to do. */
   readonly dueMs: number;
-  /** The agenda's own, kept here to spare it a table: the one visit that counts. */
-  visit?: Visit | undefined;
+  /** The agenda's own, kept here to spare it a table: the time of its one visit that counts. Infinity at first. */
+  visitMs: number;
   wake(nowMs: number): void;
 }
 
-/** When to look at a sleeper again. Its deadline may have moved later by then. It is used again once it has come. */
-export class Visit {
-  /** Infinity while the sleeper is not on the agenda. */
-  timeMs = Infinity;
-
-  constructor(readonly sleeper: Sleeper) {}
+/** When to look at some sleepers again. Their deadlines may have moved later by then. */
+interface Visit {
+  readonly timeMs: number;
+  readonly sleepers: Sleeper[];
 }
+
+/** The `visitMs` of one that is being visited. */
+const NOW = -Infinity;
 
 /** One timer for many streams. A deadline that moves later, as at every packet, costs no new timer. */
 export class Agenda {
@@ -33,6 +34,8 @@ export class Agenda {
   /** It also holds the visits that were replaced, until their time. */
   private readonly queue = new TinyQueue<Visit>([], (a, b) => a.timeMs - b.timeMs);
   private readonly alarm: Alarm;
+  /** The visit that was booked last, until its time. */
+  private latest: Visit | undefined = undefined;
   private nextMs = Infinity;
 
   constructor(private readonly clock: Clock) {
@@ -42,53 +45,61 @@ export class Agenda {
   /** Call it whenever the sleeper's deadline may have come nearer. */
   plan(sleeper: Sleeper): void {
     const { dueMs } = sleeper;
-    if (dueMs === Infinity) return;
-    let visit = (sleeper.visit ??= new Visit(sleeper));
-    if (dueMs >= visit.timeMs) return;
-    if (visit.timeMs === Infinity) this.size++;
-    else visit = sleeper.visit = new Visit(sleeper);
-    this.book(visit, dueMs);
-    if (dueMs < this.nextMs) this.setAlarm(dueMs);
+    if (dueMs >= sleeper.visitMs || this.rounded(dueMs) >= sleeper.visitMs) return;
+    if (sleeper.visitMs === Infinity) this.size++;
+    this.book(sleeper, dueMs);
+    if (sleeper.visitMs < this.nextMs) this.setAlarm(sleeper.visitMs);
   }
 
   remove(sleeper: Sleeper): void {
-    const wasPlanned = (sleeper.visit?.timeMs ?? Infinity) < Infinity;
-    sleeper.visit = undefined;
-    if (!wasPlanned || --this.size > 0) return;
+    if (sleeper.visitMs === Infinity) return;
+    sleeper.visitMs = Infinity;
+    if (--this.size > 0) return;
     while (this.queue.pop());
+    this.latest = undefined;
     this.setAlarm(Infinity);
   }
 
-  private book(visit: Visit, timeMs: number): void {
-    visit.timeMs = timeMs;
-    this.queue.push(visit);
+  private rounded(timeMs: number): number {
+    return this.size > CROWD ? Math.max(timeMs, Math.ceil(timeMs / CROWD_GAP_MS) * CROWD_GAP_MS) : timeMs;
+  }
+
+  private book(sleeper: Sleeper, dueMs: number): void {
+    const { latest } = this;
+    const timeMs = (sleeper.visitMs = this.rounded(dueMs));
+    if (latest?.timeMs === timeMs && latest.sleepers.length < MOST_PER_TURN) latest.sleepers.push(sleeper);
+    else this.queue.push((this.latest = { timeMs, sleepers: [sleeper] }));
   }
 
   private ring(): void {
     const nowMs = this.clock.now();
-    const due = this.takeDue(this.size <= FEW ? Infinity : nowMs);
-    for (const visit of due) {
-      const { sleeper } = visit;
+    for (const sleeper of this.takeDue(this.size <= FEW ? Infinity : nowMs)) {
       if (sleeper.dueMs <= nowMs) sleeper.wake(nowMs);
-      if (sleeper.visit !== visit) continue;
+      if (sleeper.visitMs !== NOW) continue;
       const { dueMs } = sleeper;
-      if (dueMs < Infinity) this.book(visit, dueMs);
+      if (dueMs < Infinity) this.book(sleeper, dueMs);
       else {
-        visit.timeMs = Infinity;
+        sleeper.visitMs = Infinity;
         this.size--;
       }
     }
-    const nextMs = this.queue.peek()?.timeMs ?? Infinity;
-    const isPaced = this.size > CROWD && due.length < MOST_PER_TURN;
-    this.setAlarm(isPaced ? Math.max(nextMs, nowMs + CROWD_GAP_MS) : nextMs);
+    this.setAlarm(this.queue.peek()?.timeMs ?? Infinity);
   }
 
-  private takeDue(byMs: number): Visit[] {
+  private takeDue(byMs: number): Sleeper[] {
     const { queue } = this;
-    const due: Visit[] = [];
-    for (let visit = queue.peek(); visit && visit.timeMs <= byMs; visit = queue.peek()) {
-      queue.pop();
-      if (visit.sleeper.visit === visit && due.push(visit) === MOST_PER_TURN) break;
+    const due: Sleeper[] = [];
+    for (
+      let visit = queue.peek();
+      visit && visit.timeMs <= byMs && due.length < MOST_PER_TURN;
+      visit = queue.peek()
+    ) {
+      if (queue.pop() === this.latest) this.latest = undefined;
+      for (const sleeper of visit.sleepers) {
+        if (sleeper.visitMs !== visit.timeMs) continue;
+        sleeper.visitMs = NOW;
+        due.push(sleeper);
+      }
     }
     return due;
   }

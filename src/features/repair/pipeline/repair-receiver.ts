@@ -9,6 +9,8 @@ import { describeStream } from '../../../media/streams/standalone-stream.js';
 import { labelKind, labelSsrc } from '../../../wire/label.js';
 import type { RtcpPacket } from '../../../wire/rtcp/types.js';
 import { RepairBudget } from '../budget.js';
+import type { Holdings } from '../history.js';
+import { PacketCopies } from '../packet-copies.js';
 import { readParity } from '../reed-solomon.js';
 import { originalSequence, unwrapRtx } from '../rtx.js';
 import { Agenda } from './agenda.js';
@@ -21,6 +23,8 @@ import { type ReceiverSettings, SendingPeer } from './sending-peer.js';
 const MAX_EARLY_GREETINGS = 1024;
 const EARLY_FOR_MS = 2000;
 const REPEAT_SHARE = 0.5;
+/** With more streams, what has been delivered is kept as copies. */
+const CROWD = 256;
 
 export interface ReceiverOutputs {
   media(packet: RtpPacket): void;
@@ -28,7 +32,7 @@ export interface ReceiverOutputs {
 }
 
 export class RepairReceiver implements Receiving {
-  readonly holdings = { bytes: 0 };
+  readonly holdings: Holdings = { copies: undefined, bytes: 0 };
   readonly repeats = new RepairBudget(REPEAT_SHARE);
   readonly advise: (latencyMs: number, rttMs: number) => void;
   readonly streams = new PerStream(
@@ -169,6 +173,7 @@ export class RepairReceiver implements Receiving {
     const early = this.early.get(`${stream.ssrc} ${stream.source?.host}`);
     const greeted = early && this.context.clock.now() - early.timeMs < EARLY_FOR_MS ? early : undefined;
     if (greeted) peer.greeted(greeted);
+    if (this.streams.size >= CROWD) this.holdings.copies ??= new PacketCopies();
     const source = new RepairedStream(stream, peer, this, greeted?.first);
     source.greeter = greeted?.greeter;
     // What the player still waits for of a namesake is older than all of this one.
@@ -186,6 +191,7 @@ export class RepairReceiver implements Receiving {
     if (this.latest === source) this.latest = undefined;
     if (this.shown.get(stream.ssrc) === source) this.shown.delete(stream.ssrc);
     peer.streams.delete(stream.ssrc);
+    if (this.streams.size === 0) this.holdings.copies = undefined;
     if (peer.streams.size === 0) this.peers.delete(stream.path);
   }
 }
