@@ -64,12 +64,8 @@ export const pathGate = defineElement({
     const messages = new Subject<RtcpDatagram>();
     const request = (item: RtcpDatagram): void => requests.next(item);
     const message = (item: RtcpDatagram): void => messages.next(item);
-    const pause = new Pause(context, {
-      media: (packet) => out.next(packet),
-      state: (item) => state.next(item),
-      request,
-      message,
-    });
+    const media = (packet: RtpPacket): void => out.next(packet);
+    const pause = new Pause(context, { media, request, message }, (item) => state.next(item));
     const standby = new Standby(context, { media: (packet) => pause.push(packet), request, message });
     const gates = [standby.gate, pause.gate];
     const isPaused = (): boolean => gates.some(({ probes }) => probes !== undefined);
@@ -88,7 +84,10 @@ export const pathGate = defineElement({
     context.consume(inputs.repair, ({ latencyMs }) => {
       for (const gate of gates) gate.latencyMs = latencyMs;
     });
-    context.consume(inputs.path, (path) => standby.setPath(path));
+    context.consume(inputs.path, (path) => {
+      pause.isLimited = path.limitBitsPerSecond !== undefined;
+      standby.setPath(path);
+    });
     context.streams(() => [...standby.statuses(), ...pause.statuses()]);
     context.state(() => ({ paused: isPaused(), heldPackets: heldPackets() }));
     const giveUp = (left: number): void => context.drop('stopped', left);

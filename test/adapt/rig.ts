@@ -60,10 +60,16 @@ export const narrow = (kbits, fromMs, toMs, bufferMs = 300) => ({
 export async function start(
   sources,
   shape = {},
-  { query = '?codec=h264', send = {}, receiver = 'receive', receive = {}, receiveAtMs = 0 } = {},
+  {
+    query = '?codec=h264',
+    send = {},
+    receiver = 'receive',
+    receive = {},
+    receiveAtMs = 0,
+    world = virtualWorld(),
+  } = {},
 ) {
-  const world = virtualWorld();
-  const { clock } = world;
+  const clocks = world.clocks ?? { send: world.clock, receive: world.clock };
   const [pathPort, listen, player] = [6000, 6004, 7004];
   const ports = sources.map(() => world.freePort());
   const path = new Path(world, { roundTripMs: 60, ...shape }, 1);
@@ -77,7 +83,11 @@ export async function start(
   const place = receiver === 'receive' ? url : (port) => `127.0.0.1:${port}`;
   const ends = receiver === 'receive' ? { player: place(player) } : { to: place(player), mux: true };
   const startFar = () =>
-    testPipeline(receiver, { clock, env: {}, set: { listen: place(listen), ...ends, ...receive } });
+    testPipeline(receiver, {
+      clock: clocks.receive,
+      env: {},
+      set: { listen: place(listen), ...ends, ...receive },
+    });
   const [source, ...fallback] = ports.map((port, i) => url(port) + (i === 0 ? query : ''));
   const set = { source, to: url(pathPort), latency: '1s', ...(fallback.length > 0 && { fallback }), ...send };
   const rig = {
@@ -87,7 +97,7 @@ export async function start(
     playedRtcp,
     requests,
     far: receiveAtMs > 0 ? undefined : await startFar(),
-    near: await testPipeline('send', { clock, env: {}, set }),
+    near: await testPipeline('send', { clock: clocks.send, env: {}, set }),
     async until(timeMs) {
       if (!rig.far && timeMs >= receiveAtMs) {
         await rig.near.advance(receiveAtMs - now());

@@ -1,40 +1,48 @@
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { runCase } from '../../bench/viewer/run.js';
 import { stallingWorld } from '../../bench/viewer/stalls.js';
-import { virtualWorld } from '../../bench/viewer/world.js';
-import { testPipeline } from '../../src/testing/index.js';
-import { breaksIn, framesOf, start, video } from '../adapt/rig.js';
 import { parseRtp } from '../../src/wire/index.js';
+import { breaksIn, framesOf, narrow, start, video } from '../adapt/rig.js';
 
-const url = (port) => `rtp://127.0.0.1:${port}`;
+/** `video` of 1,200 kbit/s, at the default latency. Gives how long after the stall frames were still late. */
+async function stall(process, lastingMs, shape, seconds, fromMs = 1500) {
+  const toMs = fromMs + lastingMs;
+  const packets = video({ seconds, kbits: 1200 });
+  const world = stallingWorld({ [process]: [{ fromMs, toMs }] });
+  const rig = await start([packets], shape, { world, send: { latency: '400ms' } });
+  await world.wait(1000 * seconds + 500);
+  expect([rig.played.length, breaksIn(rig.played)]).toEqual([packets.length, []]);
+  const late = framesOf(rig.played).findLast(({ timeMs, index }) => timeMs - 50 * index > 430);
+  return late.timeMs - toMs;
+}
 
-it('a receiver that stands still for 2 s gets every packet afterwards', async () => {
-  // Each end has a clock of its own, so that one can stop while the kernel goes on stamping its arrivals.
-  const [near, far] = [virtualWorld(), virtualWorld()];
-  const played = [];
-  let senderPort;
-  const toFar = await far.open(6000, (data) => toNear(data, senderPort));
-  const toNear = await near.open(6000, (data, port) => {
-    senderPort = port;
-    far.clock.skipTo(near.now());
-    toFar(data, 6004);
+describe.each(['send', 'receive'])('a stall of %s costs no packet', (process) => {
+  it('and is made up ten times as fast on a wide path', async () => {
+    expect(await stall(process, 3500, {}, 6)).toBeLessThan(3500 / 9 + 100);
   });
-  await far.open(7004, (data) => played.push(parseRtp(data)));
-  await testPipeline('receive', { clock: far.clock, env: {}, set: { listen: url(6004), player: url(7004) } });
-  const set = { source: `${url(5004)}?codec=h264`, to: url(6000) };
-  const send = await testPipeline('send', { clock: near.clock, env: {}, set });
-  const events = [];
-  send.pipeline.events.subscribe(({ type }) => type.startsWith('path.') && events.push(type));
-  const encoder = await near.open(4004, () => undefined);
-  const packets = video({ seconds: 5, kbits: 300 });
-  for (const { timeMs, data } of packets) near.at(timeMs, () => encoder(data, 5004));
 
-  while (near.now() < 5500) {
-    await near.wait(10);
-    if (near.now() < 1000 || near.now() >= 3000) await far.wait(near.now() - far.now());
-  }
-  expect(events).toEqual(['path.paused', 'path.resumed']);
-  expect([played.length, breaksIn(played)]).toEqual([packets.length, []]);
+  it('on a path whose buffer the backlog would overflow', async () => {
+    // Nine tenths of the path are 1.7 times the video with its keyframes.
+    expect(await stall(process, 1500, narrow(2400, 0, Infinity, 100), 6)).toBeLessThan(1500 / 0.7);
+  });
+});
+
+it.each([1500, 1540, 1720])(
+  'what the path loses around a stall of receive at %i ms is repaired',
+  async (fromMs) => {
+    expect(await stall('receive', 1000, { loss: 0.1 }, 4, fromMs)).toBeLessThan(430);
+  },
+);
+
+it('a stall of send past the latency leaves unrepaired only what was lost just before it', async () => {
+  const packets = video({ seconds: 4, kbits: 1200 });
+  const world = stallingWorld({ send: [{ fromMs: 1500, toMs: 2500 }] });
+  const rig = await start([packets], { loss: 0.05 }, { world, send: { latency: '400ms' } });
+  await world.wait(4500);
+  const played = new Set(rig.played.map(({ sequence }) => sequence));
+  const lost = packets.filter(({ data }) => !played.has(parseRtp(data).sequence));
+  // The next frame shows the gap, and the request takes a round trip.
+  expect(lost.filter(({ timeMs }) => timeMs < 1500 - 50 - 60 || timeMs >= 1500)).toEqual([]);
 });
 
 it('stalls of the whole machine, with the path on it, are not taken for a full path', async () => {

@@ -1,13 +1,11 @@
 import Denque from 'denque';
+import { CatchUp } from './catch-up.js';
 
 const MAX_HELD_PACKETS = 10_000;
-const MAX_HOLD_MS = 5000;
 /** So long, nothing is dropped, in case the far end only stands still and the path is well. */
-const PATIENCE_MS = 2000;
+const MAX_HOLD_MS = 5000;
 /** How long a far end may keep a packet before it gives feedback. */
 const FEEDBACK_MS = 100;
-/** What was held leaves at most this much faster than it came, so it is no burst. */
-const CATCH_UP_SPEED = 2;
 
 interface Held<Packet> {
   readonly packet: Packet;
@@ -43,11 +41,12 @@ export class Gate<Packet extends { readonly stream: unknown }, Plan extends Prob
   latencyMs = 0;
   /** All of this pause's packets are still kept. */
   isPatient = false;
+  /** Also set from outside, when the packets that come next have waited elsewhere. */
+  catchUp = new CatchUp(0, 0);
   private held = new Denque<Held<Packet>>();
   /** The stream whose next packets complete a probe, and how many. */
   private owedTo: unknown;
   private owed = 0;
-  private release = { atMs: 0, fromMs: 0, speed: CATCH_UP_SPEED };
 
   constructor(private readonly listener: GateListener<Packet>) {}
 
@@ -63,8 +62,8 @@ export class Gate<Packet extends { readonly stream: unknown }, Plan extends Prob
   get nextMs(): number {
     const oldest = this.held.peekFront();
     if (oldest === undefined) return Infinity;
-    if (!this.probes) return this.release.atMs + (oldest.timeMs - this.release.fromMs) / this.release.speed;
-    return Math.max(this.overdueMs, this.isPatient ? oldest.timeMs + PATIENCE_MS : 0);
+    if (!this.probes) return this.catchUp.dueMs(oldest.timeMs);
+    return this.isPatient ? oldest.timeMs + MAX_HOLD_MS : this.overdueMs;
   }
 
   /** During a pause, when the oldest packet becomes too old for a path that has been dead. */
@@ -86,8 +85,11 @@ export class Gate<Packet extends { readonly stream: unknown }, Plan extends Prob
     this.advance(nowMs);
   }
 
-  /** @param isUseful Picks the held packets that are still worth sending. */
-  resume(nowMs: number, isUseful: (packet: Packet) => boolean, speed = CATCH_UP_SPEED): void {
+  /**
+   * @param isUseful Picks the held packets that are still worth sending.
+   * @param plan Is given the time when the oldest of them came.
+   */
+  resume(nowMs: number, isUseful: (packet: Packet) => boolean, plan: (fromMs: number) => CatchUp): void {
     const all = this.held.toArray();
     this.probes = undefined;
     this.held = new Denque();
@@ -95,16 +97,12 @@ export class Gate<Packet extends { readonly stream: unknown }, Plan extends Prob
       if (isUseful(entry.packet)) this.held.push(entry);
       else this.listener.drop(entry.packet);
     }
-    this.release = {
-      atMs: nowMs,
-      fromMs: this.held.peekFront()?.timeMs ?? nowMs,
-      speed: Math.min(speed, CATCH_UP_SPEED),
-    };
+    this.catchUp = plan(this.held.peekFront()?.timeMs ?? nowMs);
   }
 
   push(packet: Packet, bytes: number, nowMs: number): void {
     const { probes } = this;
-    if (!probes && this.held.isEmpty()) return this.listener.pass(packet);
+    if (!probes && this.held.isEmpty() && nowMs >= this.catchUp.endMs) return this.listener.pass(packet);
     this.held.push({ packet, bytes, timeMs: nowMs });
     this.advance(nowMs);
     if (!probes) return;
@@ -117,8 +115,9 @@ export class Gate<Packet extends { readonly stream: unknown }, Plan extends Prob
 
   advance(nowMs: number): void {
     while (this.size > 0 && (this.nextMs <= nowMs || this.size > MAX_HELD_PACKETS)) {
-      const { packet } = this.held.shift() as Held<Packet>;
+      const { packet, bytes } = this.held.shift() as Held<Packet>;
       this.isPatient = false;
+      this.catchUp.sent(bytes, nowMs);
       if (this.probes) this.listener.drop(packet);
       else this.listener.pass(packet);
     }

@@ -1,6 +1,7 @@
 // Puts one stream's packets in order, and waits for those that are missing until their deadline.
 import { extendSequence } from '../../wire/serial.js';
 import { History, type Holdings } from './history.js';
+import { LONGEST_STALL_MS } from './latency.js';
 
 /** Numbers that the sender never had are remembered up to this many runs. */
 const MAX_SKIPS = 64;
@@ -8,6 +9,8 @@ const MAX_SKIPS = 64;
 export interface Playout {
   /** How long a gap is waited for. */
   readonly waitMs: number;
+  /** After a stall of ours, gaps that have fallen due are waited for until then. */
+  readonly graceEndMs: number;
   /** Every packet waits that long, also with no gap before it. */
   readonly isConstant: boolean;
   /** `waitedMs` is counted from when it came, or from when it showed to be missing. */
@@ -38,7 +41,12 @@ export class JitterBuffer {
 
   /** When `release` next has something to do. */
   get dueMs(): number {
-    return this.isEmpty ? Infinity : this.history.timeOf(this.next) + this.playout.waitMs;
+    return this.isEmpty ? Infinity : this.deadlineOf(this.next);
+  }
+
+  deadlineOf(sequence: number): number {
+    const deadlineMs = this.history.timeOf(sequence) + this.playout.waitMs;
+    return Math.max(deadlineMs, Math.min(this.playout.graceEndMs, deadlineMs + LONGEST_STALL_MS));
   }
 
   extended(sequence: number): number {

@@ -2,6 +2,8 @@
 
 export const DEFAULT_LATENCY_MS = 400;
 export const MAX_LATENCY_MS = 10_000;
+/** A receiver that stood still asks late, through no fault of the path. Repair then goes on for up to this long. */
+export const LONGEST_STALL_MS = 1500;
 /** A loss shows when the next frame comes, and a request that is lost is soon repeated. */
 const NOTICE_MS = 70;
 /** The next request may be lost, and come only as its last repeat. */

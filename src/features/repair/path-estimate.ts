@@ -5,10 +5,15 @@ const LOSS_MEMORY_MS = 10_000;
 /** A path that has lost a packet is taken to be lossy for this long. */
 const LOSSY_FOR_MS = 60_000;
 
+/** Feedback on a packet that arrived this long before shows that the far end stood still. */
+const STALL_MS = 100;
+
 /** The loss and the round trip that repair is sized by. */
 export class PathEstimate {
   /** With the wait in our own pacer, which a resend has too. */
   rttMs: number | undefined = undefined;
+  /** When the far end was last seen to have stood still. */
+  stalledMs = -Infinity;
   private readonly reported = new FadingSum(LOSS_MEMORY_MS);
   private readonly lost = new FadingSum(LOSS_MEMORY_MS);
   private readonly bursts = new FadingSum(LOSS_MEMORY_MS);
@@ -17,6 +22,11 @@ export class PathEstimate {
 
   addRoundTrip(sampleMs: number): void {
     this.rttMs = this.rttMs === undefined ? sampleMs : this.rttMs + (sampleMs - this.rttMs) / 8;
+  }
+
+  /** The far end kept the news of a packet for so long. */
+  addHold(heldMs: number, nowMs: number): void {
+    if (heldMs > STALL_MS) this.stalledMs = nowMs;
   }
 
   /** `bursts` counts the runs of packets that were lost in a row. */

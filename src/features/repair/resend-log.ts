@@ -44,8 +44,8 @@ export class ResendLog {
     history.forget(nowMs - keepMs);
   }
 
-  /** Lets go of what has arrived, makes what is lost due, and feeds `path`. */
-  read({ beginSequence, metrics }: CcfbBlock, nowMs: number, path: PathEstimate): void {
+  /** Lets go of what has arrived, makes what is lost due, and feeds `path`. The report came at `arrivalMs`. */
+  read({ beginSequence, metrics }: CcfbBlock, arrivalMs: number, nowMs: number, path: PathEstimate): void {
     const { history } = this;
     const begin = this.extended(beginSequence);
     const end = Math.min(begin + metrics.length, history.end);
@@ -73,7 +73,10 @@ export class ResendLog {
     this.unreported = end;
     path.addReport(end - news, lost, bursts, nowMs);
     const heldMs = metricOffsetMs(metrics[end - 1 - begin]);
-    if (heldMs !== undefined) path.addRoundTrip(Math.max(0, nowMs - lastSentMs - heldMs));
+    if (heldMs !== undefined) path.addRoundTrip(Math.max(0, arrivalMs - lastSentMs - heldMs));
+    let first = news;
+    while (first < end - 1 && !isReceived(metrics[first - begin])) first++;
+    path.addHold(metricOffsetMs(metrics[first - begin]) ?? 0, nowMs);
   }
 
   arrived(sequence: number): void {

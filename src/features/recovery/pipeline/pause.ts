@@ -1,62 +1,61 @@
 // One far end's pauses: it joins the watch on the path with the gate, and tells everyone concerned.
 import type { ElementContext } from '../../../core/context.js';
-import { Alarm } from '../../../media/alarm.js';
 import type { FeedbackReport, PathState } from '../../../media/control.js';
-import { freshSsrc } from '../../../media/fresh-ssrc.js';
-import { makeRtcp, type RtcpDatagram, type RtpPacket, sizeOf } from '../../../media/packets.js';
+import type { RtcpDatagram, RtpPacket } from '../../../media/packets.js';
 import { PerStream } from '../../../media/per-stream.js';
-import { MAX_NOTICE_STREAMS, NOTICE_INTERVAL_MS, stopNotice } from '../../../media/stop-notice.js';
-import type { RtpStream, StreamStatus } from '../../../media/stream.js';
-import { Gate } from '../gate.js';
+import type { RtpStream } from '../../../media/stream.js';
+import { BurstRate } from '../burst-rate.js';
+import { CatchUp } from '../catch-up.js';
 import { PathWatch } from '../path-watch.js';
 import { Probes } from '../probes.js';
 import { fromKeyframe } from './from-keyframe.js';
+import { Holder, type HolderOutputs } from './holder.js';
 import { showsStall } from './stall.js';
 
 const WHY = 'the far end has stopped confirming that packets arrive';
+/** A packet that has waited so long, with none handled meanwhile, shows that our own process stood still. */
+const STALL_MS = 100;
+/** After that, the feedback that came meanwhile is read within this time. */
+const READ_MS = 20;
 
-export interface PauseOutputs {
-  media(packet: RtpPacket): void;
-  state(state: PathState): void;
-  request(datagram: RtcpDatagram): void;
-  message(datagram: RtcpDatagram): void;
-}
-
-export class Pause {
-  readonly gate: Gate<RtpPacket, Probes>;
+/** A stream counts as stopped once its packets are overdue. Until then a pause is no news. */
+export class Pause extends Holder<Probes> {
+  /** Video is paced before it comes here. */
+  isLimited = false;
   readonly watch = new PathWatch();
   /** The highest sequence number in each stream's last report block. */
   private readonly streams = new PerStream<{ reported: number | undefined }>(() => ({ reported: undefined }));
-  /** Those whose packets have become overdue in this pause. Until one has, it is no news. */
-  private readonly broken = new Set<RtpStream>();
-  private readonly alarm: Alarm;
-  private noticeMs = -Infinity;
+  private readonly bottleneck = new BurstRate();
+  private pushedMs = -Infinity;
+  private wokeMs = -Infinity;
   /** Where repair's knocks are answered and the media is not, they do not end the next pause. */
   private heedsKnocks = true;
   private isMediaHeard = false;
 
   constructor(
-    private readonly context: ElementContext,
-    private readonly outputs: PauseOutputs,
+    context: ElementContext,
+    outputs: HolderOutputs,
+    private readonly tell: (state: PathState) => void,
   ) {
-    this.gate = new Gate({ pass: outputs.media, drop: (packet) => this.drop(packet) });
-    this.alarm = new Alarm(context.clock, () => {
-      this.gate.advance(context.clock.now());
-      this.alarm.set(this.gate.nextMs);
-    });
+    super(context, outputs);
+  }
+
+  protected get stoppedReason(): string {
+    return `Paused: ${WHY}. It goes on when they do`;
   }
 
   push(packet: RtpPacket): void {
     const nowMs = this.context.clock.now();
     this.streams.of(packet.stream);
-    if (this.watch.check(nowMs, this.gate.latencyMs)) {
+    if (nowMs - this.pushedMs > STALL_MS && nowMs - packet.timeMs > STALL_MS) this.stoodStill(packet, nowMs);
+    this.pushedMs = nowMs;
+    if (nowMs - this.wokeMs >= READ_MS && this.watch.check(nowMs, this.gate.latencyMs)) {
       [this.heedsKnocks, this.isMediaHeard] = [this.isMediaHeard, false];
       this.gate.pause(new Probes(nowMs));
-      this.outputs.state({ state: 'dead', capacityBitsPerSecond: undefined });
+      this.tell({ state: 'dead', capacityBitsPerSecond: undefined });
     }
-    this.gate.push(packet, sizeOf(packet), nowMs);
+    this.admit(packet, nowMs);
     if (nowMs >= this.gate.overdueMs) this.announce(packet.stream);
-    this.alarm.set(this.gate.nextMs);
   }
 
   sent({ stream, timeMs }: RtpPacket): void {
@@ -70,6 +69,7 @@ export class Pause {
     if (!results.some(({ received }) => received)) return;
     if (!report.stream.protects) this.isMediaHeard = true;
     else if (probes && !this.heedsKnocks) return;
+    this.bottleneck.add(results);
     const wasStall = probes !== undefined && showsStall(report, probes.sinceMs, this.watch.rttMs);
     this.watch.heardFeedback(timeMs, rttMs);
     this.gate.rttMs = this.watch.rttMs;
@@ -93,50 +93,43 @@ export class Pause {
     this.resumeIfAlive(false);
   }
 
-  *statuses(): Iterable<StreamStatus> {
-    for (const { id, ended } of this.broken)
-      if (!ended) yield { stream: id, stoppedReason: `Paused: ${WHY}. It goes on when they do` };
+  protected drop({ stream }: RtpPacket): void {
+    this.context.drop('paused');
+    if (this.gate.probes) this.announce(stream);
+  }
+
+  /** What the kernel kept meanwhile comes all at once, and would overflow a bottleneck's buffer. */
+  private stoodStill({ timeMs }: RtpPacket, nowMs: number): void {
+    const { bitsPerSecond = Infinity } = this.bottleneck;
+    this.wokeMs = nowMs;
+    if (bitsPerSecond < Infinity && !this.isLimited)
+      this.gate.catchUp = CatchUp.through(bitsPerSecond, nowMs, timeMs);
   }
 
   private resumeIfAlive(wasStall: boolean): void {
-    const { gate, broken, context } = this;
+    const { gate, stopped, context } = this;
     if (gate.probes === undefined || this.watch.isDead) return;
     const nowMs = context.clock.now();
     const pausedMs = Math.round(nowMs - gate.probes.sinceMs);
     const isWhole = wasStall && gate.isPatient;
     if (!isWhole) gate.dropOverdue(nowMs);
     const decodable = fromKeyframe(gate.packets);
-    gate.resume(nowMs, (packet) => isWhole || !broken.has(packet.stream) || decodable.has(packet));
-    this.outputs.state({ state: 'open', capacityBitsPerSecond: undefined });
-    this.alarm.set(gate.nextMs);
-    if (broken.size === 0) return;
+    gate.resume(
+      nowMs,
+      (packet) => isWhole || !stopped.has(packet.stream) || decodable.has(packet),
+      (fromMs) => CatchUp.through(isWhole ? this.bottleneck.bitsPerSecond : undefined, nowMs, fromMs),
+    );
+    this.tell({ state: 'open', capacityBitsPerSecond: undefined });
     const message = `The path is back, and the media goes on after a pause of ${(pausedMs / 1000).toFixed(1)} s`;
-    context.emit('path.resumed', { pausedMs, message });
-    for (const { ssrc: mediaSsrc, media, ended } of broken) {
-      if (isWhole || media === 'audio' || ended) continue;
-      this.outputs.request(makeRtcp([{ type: 'pli', ssrc: freshSsrc(context), mediaSsrc }], nowMs));
-    }
-    broken.clear();
-  }
-
-  private drop({ stream }: RtpPacket): void {
-    this.context.drop('paused');
-    if (this.gate.probes) this.announce(stream);
+    if (stopped.size > 0) context.emit('path.resumed', { pausedMs, message });
+    this.goOn(isWhole);
   }
 
   private announce(stream: RtpStream): void {
-    const { broken, context } = this;
-    if (broken.size === 0) {
+    if (this.stopped.size === 0) {
       const message = `The media is paused, since ${WHY}. A few packets probe the path, and it goes on when they get through`;
-      context.emit('path.paused', { message });
+      this.context.emit('path.paused', { message });
     }
-    broken.add(stream);
-    const nowMs = context.clock.now();
-    if (nowMs - this.noticeMs < NOTICE_INTERVAL_MS) return;
-    this.noticeMs = nowMs;
-    for (const other of broken) if (other.ended && other !== stream) broken.delete(other);
-    const ssrcs = [...broken].slice(0, MAX_NOTICE_STREAMS).map(({ ssrc }) => ssrc);
-    const notice = stopNotice.make({ ssrcs, cause: 'no-feedback', detail: '' });
-    this.outputs.message(makeRtcp([notice], nowMs));
+    this.stop(stream, 'no-feedback', '');
   }
 }

@@ -80,6 +80,11 @@ export class FarEnd {
     return 8 * this.mediaBytes.perSecond(nowMs);
   }
 
+  /** One that stood still has only now seen its gaps, and waits for them. */
+  awaitsOverdue(nowMs: number): boolean {
+    return this.takesRepair && nowMs - this.path.stalledMs < this.latencyMs;
+  }
+
   /** Whether loss is seen that resending would be too slow for. */
   needsFec(nowMs: number): boolean {
     const { rttMs } = this.path;

@@ -101,9 +101,9 @@ export class ProtectedStream implements Sleeper {
   }
 
   /** A report on the stream itself. */
-  readReport(block: CcfbBlock, nowMs: number): void {
+  readReport(block: CcfbBlock, arrivalMs: number, nowMs: number): void {
     const { farEnd } = this.sending;
-    this.log.read(block, nowMs, farEnd.path);
+    this.log.read(block, arrivalMs, nowMs, farEnd.path);
     const due = this.log.takeDue(nowMs);
     if (farEnd.takesRepair) for (const sequence of due) this.resend(sequence, nowMs);
   }
@@ -179,8 +179,8 @@ export class ProtectedStream implements Sleeper {
     const { farEnd, context } = this.sending;
     const original = this.log.history.get(sequence);
     const leftMs = this.leftMs(sequence, nowMs);
-    if (!original || leftMs < 0) return original !== undefined;
     const { path, takesRepair } = farEnd;
+    if (!original || (leftMs < 0 && !farEnd.awaitsOverdue(nowMs))) return original !== undefined;
     const resends = this.log.resendsOf(sequence);
     const isUnderWay =
       nowMs - resends.lastMs < (path.rttMs ?? (takesRepair ? REPORT_WAIT_MS : LEAST_RESEND_GAP_MS));

@@ -89,7 +89,7 @@ export class RepairSender implements Sending {
     let hasNack = false;
     this.farEnd.unansweredMs = Infinity;
     for (const packet of datagram.packets) {
-      if (packet.type === 'ccfb') this.readReport(packet, nowMs);
+      if (packet.type === 'ccfb') this.readReport(packet, datagram.timeMs, nowMs);
       if (packet.type === 'app') this.readAnswer(packet.ssrc, answer.read(packet));
       if (packet.type === 'bye') this.farEnd.left(packet.ssrcs);
       hasNack ||= packet.type === 'nack';
@@ -107,7 +107,8 @@ export class RepairSender implements Sending {
     if (wasDead === (path.state === 'dead')) return;
     if (!wasDead) return this.knocker.start(farEnd.mediaBitsPerSecond(nowMs));
     this.knocker.stop();
-    if (farEnd.takesRepair) for (const source of this.streams.values()) source.tellOverdue(nowMs);
+    if (farEnd.takesRepair && !farEnd.awaitsOverdue(nowMs))
+      for (const source of this.streams.values()) source.tellOverdue(nowMs);
   }
 
   /** A ceiling is for the media, and so has had repair's share taken out. Audio is far from its own. */
@@ -142,14 +143,14 @@ export class RepairSender implements Sending {
     this.outputs.media(packet);
   }
 
-  private readReport({ ssrc, blocks }: Ccfb, nowMs: number): void {
+  private readReport({ ssrc, blocks }: Ccfb, arrivalMs: number, nowMs: number): void {
     const { farEnd } = this;
     farEnd.heard(ssrc);
     // Copies first, so that a packet whose copy has arrived is not sent once more.
     for (const block of blocks) this.byRtxSsrc.get(block.ssrc)?.readRtxReport(block);
     for (const block of blocks) {
       const source = this.streams.sentBy(undefined, block.ssrc);
-      source?.readReport(block, nowMs);
+      source?.readReport(block, arrivalMs, nowMs);
       if (source && farEnd.lacksRoundTrip) this.greet(block.ssrc);
     }
     if (farEnd.needsFec(nowMs)) this.advise(farEnd.latencyMs, farEnd.path.rttMs ?? 0);

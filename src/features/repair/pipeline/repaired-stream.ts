@@ -20,7 +20,7 @@ import type { Parity } from '../reed-solomon.js';
 import { SteadyClock } from '../steady-clock.js';
 import type { Sleeper } from './agenda.js';
 import type { Greeting } from './greeting.js';
-import type { ReceiverSettings, SendingPeer } from './sending-peer.js';
+import { type ReceiverSettings, type SendingPeer, STALL_MS } from './sending-peer.js';
 
 /** A keyframe is many packets, so asking more often would add to the trouble. */
 const KEYFRAME_REQUEST_GAP_MS = 1000;
@@ -74,6 +74,10 @@ export class RepairedStream implements Playout, Sleeper {
 
   get waitMs(): number {
     return this.peer.waitMs;
+  }
+
+  get graceEndMs(): number {
+    return this.peer.graceEndMs;
   }
 
   get dueMs(): number {
@@ -137,11 +141,12 @@ export class RepairedStream implements Playout, Sleeper {
 
   wake(nowMs: number): void {
     const { buffer, peer, nacks } = this;
+    if (nowMs - this.dueMs > STALL_MS) peer.stoodStill(nowMs);
     buffer.release(nowMs);
     if (!nacks || nowMs < nacks.dueMs) return;
-    const lastChanceMs = nowMs + (peer.isRttKnown ? peer.rttMs : 0) - this.waitMs;
+    const answerMs = nowMs + (peer.isRttKnown ? peer.rttMs : 0);
     const worthAsking = (sequence: number): boolean =>
-      buffer.isMissing(sequence) && buffer.history.timeOf(sequence) >= lastChanceMs;
+      buffer.isMissing(sequence) && buffer.deadlineOf(sequence) >= answerMs;
     const sequences = nacks.take(nowMs, peer, worthAsking);
     if (sequences.length > 0)
       this.receiving.tell(this.stream, { type: 'nack', ssrc: 0, mediaSsrc: this.stream.ssrc, sequences });

@@ -1,10 +1,12 @@
 // What a receiver knows of one sender: whether it repairs, with what latency, and how far away it is.
 import { Rota } from '../../../media/rota.js';
-import { agreeLatencyMs, usableMs } from '../latency.js';
+import { agreeLatencyMs, roundMs, usableMs } from '../latency.js';
 import { type Greeting, MAX_OUTCOMES } from './greeting.js';
 import type { RepairedStream } from './repaired-stream.js';
 
 const FIRST_RTT_MS = 100;
+/** Work that is this late shows that the process stood still. */
+export const STALL_MS = 50;
 /** The sender hears how repair is going this often while packets are being lost, and this often otherwise. */
 const ANSWER_GAP_MS = 1000;
 const QUIET_ANSWER_GAP_MS = 5000;
@@ -34,6 +36,7 @@ export class SendingPeer {
   isRttKnown = false;
   /** When it is next told how repair is going. */
   answerMs = Infinity;
+  graceEndMs = -Infinity;
   private readonly rota = new Rota(this.streams);
   private worst: RepairedStream[] = [];
   private missedMs = -Infinity;
@@ -86,6 +89,12 @@ export class SendingPeer {
   missed(nowMs: number): void {
     this.missedMs = nowMs;
     if (this.hasGreeted) this.answerMs = Math.min(this.answerMs, this.answeredMs + ANSWER_GAP_MS);
+  }
+
+  /** What was resent meanwhile may be unread, or never asked for. So there is time for two more rounds. */
+  stoodStill(nowMs: number): void {
+    if (this.resends && !this.settings.isConstant)
+      this.graceEndMs = nowMs + Math.min(this.waitMs, 2 * roundMs(this.rttMs) + STALL_MS);
   }
 
   /** From a first NACK to the packet. That is too long if either was lost, so short samples weigh more. */
