@@ -1,11 +1,13 @@
 import { onElementClose } from '../core/runtime/mailbox.js';
 import type { Address } from '../wire/address.js';
 import type { RtpStream } from './stream.js';
-import { type End, SsrcIndex } from './streams/ssrc-index.js';
+import { type End, nearest, SsrcIndex } from './streams/ssrc-index.js';
 import { OwnedStream } from './streams/standalone-stream.js';
 
 /** With more streams, the table has left the processor's cache, and it is quicker to ask the stream. */
 const CROWD = 256;
+/** So many are looked through for an SSRC, and need no index. */
+const FEW = 4;
 
 /** An element's state for each stream, made at the stream's first packet and forgotten when it ends. */
 export class PerStream<State> {
@@ -58,7 +60,10 @@ export class PerStream<State> {
   }
 
   private find(ssrc: number, end: End, peer: Address | undefined): State | undefined {
-    const stream = (this.index ??= new SsrcIndex(this.states.keys())).find(ssrc, end, peer);
+    if (this.states.size > FEW) this.index ??= new SsrcIndex(this.states.keys());
+    const stream = this.index
+      ? this.index.find(ssrc, end, peer)
+      : nearest(this.states.keys(), ssrc, end, peer);
     return stream && this.peek(stream);
   }
 

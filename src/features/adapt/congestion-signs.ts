@@ -30,7 +30,8 @@ export function growingPart(log: DeliveryLog, standing: readonly Bin[]): Bin[] |
 export function arriveAtOnce(bins: readonly Bin[]): boolean {
   const bytesPerMs = (arrivalBitsPerSecond(bins) ?? Infinity) / 8000;
   let [bunched, spaced] = [0, 0];
-  for (const { first, last, receivedBytes } of bins) {
+  for (const { detail, receivedBytes } of bins) {
+    const { first, last } = detail ?? {};
     if (first === last || first?.delayMs === undefined || last?.delayMs === undefined) continue;
     const spreadMs = last.sentMs + last.delayMs - first.sentMs - first.delayMs;
     if (spreadMs < (AT_ONCE * (receivedBytes - first.bytes)) / bytesPerMs) bunched++;
@@ -51,19 +52,18 @@ export function losesMoreThan(ownLoss: number, bins: readonly Bin[]): boolean {
  * Loss that is not of our making strikes both alike, however it is bunched.
  */
 export function losesTails(bins: readonly Bin[]): boolean {
-  let [tails, heads] = [0, 0];
-  for (const { first, last } of bins) {
-    if (first?.received && !last?.received) tails++;
-    if (last?.received && !first?.received) heads++;
-  }
+  const [tails, heads] = ['tail', 'head'].map((end) => bins.filter(({ lostEnd }) => lostEnd === end).length);
   return tails > 0 && tails - heads >= CERTAIN * Math.sqrt(tails + heads);
 }
 
 /** The rate at which a burst arrived, if its packets queued behind each other until the buffer overflowed. */
-export function overflowBitsPerSecond(ownLoss: number, { packets, lost, ramp }: Bin): number | undefined {
+export function overflowBitsPerSecond(
+  ownLoss: number,
+  { packets, lost, detail: ramp }: Bin,
+): number | undefined {
   const expected = ownLoss * packets;
   const isMany = lost >= Math.max(MANY_LOST, packets / 5) + expected + CERTAIN * Math.sqrt(expected);
-  return isMany && ramp.riseMs >= RISE_MS && ramp.bitsPerSecond > 0 ? ramp.bitsPerSecond : undefined;
+  return isMany && ramp && ramp.riseMs >= RISE_MS && ramp.bitsPerSecond > 0 ? ramp.bitsPerSecond : undefined;
 }
 
 /** Whether these bins are enough to measure a rate from. */

@@ -3,7 +3,8 @@ import { FadingMinimum } from '../../media/fading-minimum.js';
 import { Ramp } from './ramp.js';
 
 const BIN_MS = 50;
-const KEPT_BINS = 80;
+/** As far back as any sign of a full path is looked for, and as far as one that needs single packets. */
+const [KEPT_BINS, DETAILED_BINS] = [60, 16];
 /** The least delay is forgotten after one to two of these, since routes change and clocks drift. */
 const BASE_EPOCH_MS = 60_000;
 /** A smaller packet may slip into a queue that has no room for the others. */
@@ -18,22 +19,38 @@ export interface Delivery {
   readonly delayMs: number | undefined;
 }
 
+/** What the single packets of a bin show. */
+class Detail extends Ramp {
+  /** The first and the last of its large packets. */
+  first: Delivery | undefined = undefined;
+  last: Delivery | undefined = undefined;
+}
+
 export class Bin {
   packets = 0;
   lost = 0;
   receivedBytes = 0;
   minDelayMs = Infinity;
-  readonly ramp = new Ramp();
   lastArrivalMs = -Infinity;
-  /** The first and the last of its large packets. */
-  first: Delivery | undefined = undefined;
-  last: Delivery | undefined = undefined;
+  /** Of its first and last large packets, the one that was lost while the other arrived. */
+  lostEnd: 'head' | 'tail' | undefined = undefined;
+  /** Only the latest bins keep it, since it takes three times the memory of the rest. */
+  detail: Detail | undefined = new Detail();
 
   constructor(readonly startMs: number) {}
 }
 
 function isBefore(a: Delivery, b: Delivery): boolean {
   return a.sentMs === b.sentMs ? a.sequence < b.sequence : a.sentMs < b.sentMs;
+}
+
+function markEnds(bin: Bin, delivery: Delivery): void {
+  const { detail } = bin;
+  if (!detail) return;
+  if (!detail.first || isBefore(delivery, detail.first)) detail.first = delivery;
+  if (!detail.last || isBefore(detail.last, delivery)) detail.last = delivery;
+  const { received } = detail.first;
+  bin.lostEnd = received === detail.last.received ? undefined : received ? 'tail' : 'head';
 }
 
 export class DeliveryLog {
@@ -43,17 +60,14 @@ export class DeliveryLog {
 
   add(delivery: Delivery): void {
     const { sentMs, delayMs, bytes } = delivery;
-    const bin = this.binAt(sentMs - (sentMs % BIN_MS));
+    const bin = this.binAt(Math.floor(sentMs / BIN_MS) * BIN_MS);
     bin.packets++;
     if (delivery.received) bin.receivedBytes += bytes;
     else bin.lost++;
-    if (bytes >= LARGE_BYTES) {
-      if (!bin.first || isBefore(delivery, bin.first)) bin.first = delivery;
-      if (!bin.last || isBefore(bin.last, delivery)) bin.last = delivery;
-    }
+    if (bytes >= LARGE_BYTES) markEnds(bin, delivery);
     if (delayMs === undefined) return;
     bin.minDelayMs = Math.min(bin.minDelayMs, delayMs);
-    bin.ramp.add(bytes, delayMs, sentMs + delayMs);
+    bin.detail?.add(bytes, delayMs, sentMs + delayMs);
     bin.lastArrivalMs = Math.max(bin.lastArrivalMs, sentMs + delayMs);
     this.base.ageEvery(BASE_EPOCH_MS, sentMs);
     this.base.add(delayMs);
@@ -83,6 +97,7 @@ export class DeliveryLog {
     if (at > 0 && bins[at - 1].startMs === startMs) return bins[at - 1];
     const bin = new Bin(startMs);
     bins.splice(at, 0, bin);
+    if (bins.length > DETAILED_BINS) bins[Math.min(at, bins.length - DETAILED_BINS - 1)].detail = undefined;
     if (bins.length > KEPT_BINS) bins.shift();
     return bin;
   }

@@ -1,36 +1,37 @@
 /** A bounded map that keeps at least the `capacity` keys last set, and at most twice as many. */
 export class RecentMap<Key, Value> {
-  private recent = new Map<Key, Value>();
-  private older = new Map<Key, Value>();
+  /** Each is made when it is first needed, which in most elements is never. */
+  private recent: Map<Key, Value> | undefined = undefined;
+  private older: Map<Key, Value> | undefined = undefined;
 
   constructor(private readonly capacity: number) {}
 
   get(key: Key): Value | undefined {
-    return this.recent.get(key) ?? this.older.get(key);
+    return this.recent?.get(key) ?? this.older?.get(key);
   }
 
   set(key: Key, value: Value): void {
-    if (this.recent.set(key, value).size >= this.capacity) this.age();
+    if ((this.recent ??= new Map()).set(key, value).size >= this.capacity) this.age();
   }
 
   delete(key: Key): void {
-    this.recent.delete(key);
-    this.older.delete(key);
+    this.recent?.delete(key);
+    this.older?.delete(key);
   }
 
   /** Forgets the older keys now, and gives their values. */
   age(): Iterable<Value> {
     const forgotten = this.older;
-    [this.older, this.recent] = [this.recent, new Map()];
-    return forgotten.values();
+    [this.older, this.recent] = [this.recent, undefined];
+    return forgotten?.values() ?? [];
   }
 
   keys(): Iterable<Key> {
-    return new Set([...this.older.keys(), ...this.recent.keys()]);
+    return new Set([...(this.older?.keys() ?? []), ...(this.recent?.keys() ?? [])]);
   }
 
   *values(): Iterable<Value> {
-    for (const [key, value] of this.older) if (!this.recent.has(key)) yield value;
-    yield* this.recent.values();
+    for (const [key, value] of this.older ?? []) if (!this.recent?.has(key)) yield value;
+    yield* this.recent?.values() ?? [];
   }
 }

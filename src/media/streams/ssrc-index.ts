@@ -16,6 +16,25 @@ function distance(stream: RtpStream, end: End, rtcp: Address | undefined): numbe
   return step === 0 || step === 1 ? step : 2;
 }
 
+/** Of these, oldest first, the stream with this SSRC whose `end` is nearest to `peer`. */
+export function nearest(
+  streams: Iterable<RtpStream>,
+  ssrc: number,
+  end: End,
+  peer: Address | undefined,
+): RtpStream | undefined {
+  let best: RtpStream | undefined;
+  let least = Number.MAX_VALUE;
+  // The newest wins a tie: after a NAT rebinds, it is the one that goes on.
+  for (const stream of streams) {
+    const next = stream.ssrc === ssrc ? distance(stream, end, peer) : Infinity;
+    if (next > least) continue;
+    best = stream;
+    least = next;
+  }
+  return best;
+}
+
 function addressKeys(stream: RtpStream): string[] {
   return (['source', 'destination'] as const).flatMap((end) => {
     const address = stream[end];
@@ -56,16 +75,7 @@ export class SsrcIndex {
   find(ssrc: number, end: End, peer: Address | undefined): RtpStream | undefined {
     const alone = this.alone.get(ssrcKey(ssrc));
     if (alone && this.byAddress.size === 0) return distance(alone, end, peer) < Infinity ? alone : undefined;
-    let best: RtpStream | undefined;
-    let least = Number.MAX_VALUE;
-    // The newest wins a tie: after a NAT rebinds, it is the one that goes on.
-    for (const stream of this.candidates(ssrc, end, peer)) {
-      const next = distance(stream, end, peer);
-      if (next > least) continue;
-      best = stream;
-      least = next;
-    }
-    return best;
+    return nearest(this.candidates(ssrc, end, peer), ssrc, end, peer);
   }
 
   private candidates(ssrc: number, end: End, peer: Address | undefined): readonly RtpStream[] {
