@@ -37,12 +37,13 @@ export interface Peer {
 export async function openPeer(
   { clock, sockets }: Rig,
   bind: Address = makeAddress('127.0.0.1', 0),
-  received: (datagram: Datagram) => void = () => undefined,
+  receive: (datagram: Datagram) => void = () => undefined,
 ): Promise<Peer> {
   const ignore = (): void => undefined;
   const failed = (error: unknown): never => {
     throw error;
   };
+  const received = (batch: readonly Datagram[]): void => batch.forEach((datagram) => receive(datagram));
   const listener = { received, failed, undelivered: ignore, overflowed: ignore, blocked: ignore };
   const socket = await sockets.open({ bind, clock, listener, receiveBufferBytes: DEFAULT_BUFFER_BYTES });
   const from = socket.address;

@@ -69,7 +69,7 @@ export async function openInMemory(
     clock,
     receiveBufferBytes: BUFFER_BYTES,
     listener: {
-      received: ({ data, from }) => receive(data, from?.port ?? 0),
+      received: (batch) => batch.forEach(({ data, from }) => receive(data, from?.port ?? 0)),
       undelivered: ignore,
       overflowed: ignore,
       blocked: ignore,

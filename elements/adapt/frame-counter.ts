@@ -60,6 +60,7 @@ export const frameCounter = defineElement({
       description: 'The counts in answer, for `receiver-reports.feedback`',
     },
   },
+  takesBatches: true,
   run(inputs, _options, context) {
     const out = new Subject<RtpPacket>();
     const messages = new Subject<RtcpDatagram>();

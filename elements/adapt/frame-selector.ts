@@ -89,6 +89,7 @@ export const frameSelector = defineElement({
     'thinning.ended': '`stream` is sent whole again',
     'rendition.changed': '`stream` now carries `rendition`. The `reason` is `narrow`, `room` or `silent`',
   },
+  takesBatches: true,
   run(inputs, options, context) {
     const { clock } = context;
     const out = new Subject<RtpPacket>();

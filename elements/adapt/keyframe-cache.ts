@@ -18,6 +18,7 @@ export const keyframeCache = defineElement({
   options: z.object({
     size: byteSize().prefault('8MB').describe('The most that it keeps of all streams together'),
   }),
+  takesBatches: true,
   run(inputs, { size }, context) {
     const out = new Subject<RtpPacket>();
     const allowance = { bytes: size };

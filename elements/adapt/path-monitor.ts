@@ -18,6 +18,7 @@ export const pathMonitor = defineElement({
     'path.full': 'The path carries less than was sent: about `bitsPerSecond`',
     'path.cleared': 'The path has not been full for a while, so its limit is lifted',
   },
+  takesBatches: true,
   run(inputs, _options, context) {
     const out = new Subject<PathState>();
     const monitor = new Monitor(context, (state) => out.next(state));

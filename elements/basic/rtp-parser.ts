@@ -80,6 +80,7 @@ export const rtpParser = defineElement({
     'stream.ended':
       'An announced stream ended: `stream`, `ssrc`, `packets`, `reason` (`idle` or `displaced`)',
   },
+  takesBatches: true,
   run(inputs, options, context) {
     const session = new RtpSession(
       {

@@ -81,6 +81,7 @@ export const breakerFilter = defineElement({
     'rate.target': { level: 'data', description: 'The `bitsPerSecond` that `reduce` asks of a source' },
   },
   commands: { reset: RESET_COMMAND },
+  takesBatches: true,
 
   run(inputs, options, context) {
     const { clock } = context;

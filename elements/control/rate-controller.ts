@@ -48,6 +48,7 @@ export const rateController = defineElement({
       ),
   }),
   events: targetEvents,
+  takesBatches: true,
 
   run(inputs, { algorithm, latency, l4s, ...options }, context) {
     if (l4s && algorithm !== 'scream')

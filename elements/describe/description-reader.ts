@@ -28,6 +28,7 @@ export const descriptionReader = defineElement({
   description: "Gives each stream the codec that its sender's `stream-describer` names",
   inputs: { in: rtp, rtcp: { format: rtcp, description: 'RTCP from the senders' } },
   outputs: { out: rtp },
+  takesBatches: true,
   run(inputs, _options, context) {
     const out = new Subject<RtpPacket>();
     const waiting = new RecentMap<string, Description>(MAX_WAITING);

@@ -26,6 +26,7 @@ export const playerSink = defineElement({
     ...GROUP_SEND_OPTIONS,
   }),
   events: SOCKET_EVENTS,
+  takesBatches: true,
 
   async run(inputs, options, context) {
     const { to } = await resolveDestination(options.to, undefined, context.clock);

@@ -30,6 +30,7 @@ export const streamDescriber = defineElement({
     },
   },
   outputs: { out: rtp, messages: { format: rtcp, description: 'For `sender-reports.messages`' } },
+  takesBatches: true,
   run(inputs, _options, context) {
     const out = new Subject<RtpPacket>();
     const messages = new Subject<RtcpDatagram>();

@@ -37,6 +37,7 @@ export const ccfbGenerator = defineElement({
     // It leaves room for the RR and CNAME of a 1200-byte compound.
     mtu: mtuOption(1120),
   }),
+  takesBatches: true,
   run(inputs, { interval, followFrames, share, dialect, mtu }, context) {
     const { clock } = context;
     const out = new Subject<RtcpDatagram>();

@@ -42,6 +42,7 @@ export const ccfbReader = defineElement({
     },
     'feedback.resumed': 'Feedback is back after `silentMs`',
   },
+  takesBatches: true,
   run(inputs, options, context) {
     const out = new Subject<PacketResult>();
     const reports = new Subject<FeedbackReport>();

@@ -49,6 +49,7 @@ export const ecnMarker = defineElement({
     },
     'ecn.unavailable': 'The socket cannot mark packets, so marking stops for good',
   },
+  takesBatches: true,
   run(inputs, { mark }, context) {
     if (mark === 'off') return { out: inputs.in };
     const validation = new EcnValidation<RtpStream>((change, { id: stream, ssrc }) => {

@@ -32,6 +32,7 @@ export const transportCcGenerator = defineElement({
       .prefault('50ms')
       .describe('The time between reports to a peer'),
   }),
+  takesBatches: true,
   run(inputs, { id, interval }, context) {
     const { clock } = context;
     const [out, feedback] = [new Subject<RtpPacket>(), new Subject<RtcpDatagram>()];

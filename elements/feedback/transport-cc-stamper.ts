@@ -12,6 +12,7 @@ export const transportCcStamper = defineElement({
   inputs: { in: rtp },
   outputs: { out: rtp },
   options: z.object({ id: transportCcId() }),
+  takesBatches: true,
   run(inputs, { id }, context) {
     let sequence = 0;
     const out = inputs.in.pipe(

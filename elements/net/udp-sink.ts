@@ -46,6 +46,7 @@ export const udpSink = defineElement({
       .describe('Give the kernel packets of equal size as one run, which a local capture shows unsplit'),
   }),
   events: SOCKET_EVENTS,
+  takesBatches: true,
 
   async run(inputs, options, context) {
     const { mux, segmentation } = options;

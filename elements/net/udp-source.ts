@@ -50,6 +50,7 @@ export const udpSource = defineElement({
       ),
   }),
   events: SOCKET_EVENTS,
+  takesBatches: true,
 
   async run(inputs, options, context) {
     const bind = await resolveBind(options.bind, context.clock);

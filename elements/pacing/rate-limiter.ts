@@ -47,6 +47,7 @@ export const rateLimiter = defineElement({
       .describe('By SSRC, such as {"0x1234": 3}. The highest goes first. Otherwise audio has 2, and video 1'),
   }),
   changeable: ['rate'],
+  takesBatches: true,
 
   run(inputs, options, context) {
     const { clock } = context;

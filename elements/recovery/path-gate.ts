@@ -57,6 +57,7 @@ export const pathGate = defineElement({
     },
     'path.resumed': 'The media goes on after `pausedMs`',
   },
+  takesBatches: true,
   run(inputs, options, context) {
     const out = new Subject<RtpPacket>();
     const state = new Subject<PathState>();

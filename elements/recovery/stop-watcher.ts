@@ -22,6 +22,7 @@ export const stopWatcher = defineElement({
     'stream.left': 'The sender has ended a stream with a BYE',
     'stream.resumed': 'A stream that had stopped flows again',
   },
+  takesBatches: true,
   run(inputs, _options, context) {
     const { clock } = context;
     const stops = new Stops(context);

@@ -62,6 +62,7 @@ export const jitterBuffer = defineElement({
     rtx: rtxOption,
   }),
   events: latencyEvents,
+  takesBatches: true,
   run(inputs, options, context) {
     const out = new Subject<RtpPacket>();
     const feedback = new Subject<RtcpDatagram>();

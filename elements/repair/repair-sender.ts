@@ -63,6 +63,7 @@ export const repairSender = defineElement({
       .describe('The RTX SSRC for each SSRC, where signalling has named them. Otherwise they are random'),
   }),
   events: latencyEvents,
+  takesBatches: true,
   run(inputs, options, context) {
     const out = new Subject<RtpPacket>();
     const messages = new Subject<RtcpDatagram>();

@@ -64,6 +64,7 @@ export const receiverReports = defineElement({
   events: {
     'ssrc.collision': "A `stream` came with the receiver's own `ssrc`, so the receiver took another",
   },
+  takesBatches: true,
   run(inputs, options, context) {
     const out = new Subject<RtcpDatagram>();
     const media = new Subject<RtpPacket>();

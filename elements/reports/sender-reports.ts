@@ -33,6 +33,7 @@ export const senderReports = defineElement({
     upstream: { format: rtcp, optional: true, description: 'PLI, FIR and NACK, addressed to the encoder' },
   },
   options: z.object({ mtu: mtuOption(1200) }),
+  takesBatches: true,
   run(inputs, options, context) {
     const out = new Subject<RtpPacket>();
     const reports = new Subject<RtcpDatagram>();

@@ -13,6 +13,7 @@ export const requestFilter = defineElement({
     media: { format: datagram, description: 'What this source sends' },
   },
   outputs: { out: rtcp },
+  takesBatches: true,
   run(inputs, _options, context) {
     const ssrcs = new KnownSsrcs();
     context.consume(inputs.media, ({ data }) => void (isRtcp(data) || ssrcs.add(data)));

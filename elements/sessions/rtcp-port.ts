@@ -35,6 +35,7 @@ export const rtcpPort = defineElement({
       .optional()
       .describe('Listen only to these networks'),
   }),
+  takesBatches: true,
   run(inputs, { bind, allow }, context) {
     const [out, rtcp] = [new Subject<Datagram>(), new Subject<Datagram>()];
     /** When each sender was first seen, or Infinity once it has sent RTCP. */

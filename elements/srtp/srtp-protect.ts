@@ -34,6 +34,7 @@ export const srtpProtect = defineElement({
       ),
   }),
   secret: ['key'],
+  takesBatches: true,
   async run(inputs, options, context) {
     const { sender, master } = await useKey(options, context);
     const out = new Subject<Datagram>();

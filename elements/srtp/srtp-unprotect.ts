@@ -21,6 +21,7 @@ export const srtpUnprotect = defineElement({
   outputs: { out: { format: datagram, follows: 'in' } },
   options: srtpOptions,
   secret: ['key'],
+  takesBatches: true,
   async run(inputs, options, context) {
     const users = await useKey(options, context);
     const receiver = users.receiver(context);

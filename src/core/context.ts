@@ -32,6 +32,8 @@ export interface ElementContext<
 
   /** Subscribes for as long as the element runs. */
   consume<T>(source: Observable<T>, next?: (item: T) => void): void;
+  /** For a source that has many items at once: what `emitAll` emits is passed on as a batch. */
+  batch(emitAll: () => void): void;
   isLinked(pad: PadName): boolean;
   /** Whether items can come here from that element, by links that are not feedback. */
   isFedBy(id: string): boolean;

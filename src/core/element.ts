@@ -33,6 +33,11 @@ export interface ElementDeclaration<
 > extends OptionsDeclaration<Schema> {
   readonly inputs?: Inputs;
   readonly outputs?: Outputs;
+  /**
+   * While it takes a batch of items, what it emits may be held, and passed on in order as a batch. That is
+   * faster. It must then not count on anything downstream having happened when `next` returns.
+   */
+  readonly takesBatches?: boolean;
   /** Options that may change while it runs. The `options` object always holds the current values. */
   readonly changeable?: readonly (keyof z.output<Schema> & string)[];
   readonly events?: Readonly<Record<EventType, string | EventDeclaration>>;
@@ -58,6 +63,7 @@ export interface ElementDefinition<
   readonly inputs: Inputs;
   readonly outputs: Outputs;
   readonly secret?: readonly string[];
+  readonly takesBatches?: boolean;
   readonly changeable: readonly string[];
   readonly events: Readonly<Record<string, Required<EventDeclaration>>>;
   readonly commands: Readonly<Record<string, string>>;

@@ -1,7 +1,7 @@
 // What the inspector sends. docs/inspector-protocol.md describes it; requests.ts has what it accepts.
 import type { PipelineEvent } from '../core/events.js';
 import type { Graph } from '../core/graph.js';
-import type { PadCounters } from '../core/runtime/pads.js';
+import type { PadCounters } from '../core/runtime/link.js';
 import type { PipelineStatus } from '../core/runtime/run.js';
 import type { ElementStats } from '../core/runtime/stats.js';
 import type { StreamStatus } from '../media/stream.js';

@@ -65,7 +65,7 @@ class DgramSocket implements UdpSocket {
   startReading(): void {
     const early = this.early ?? [];
     this.early = undefined;
-    for (const datagram of early) this.options.listener.received(datagram);
+    this.options.listener.received(early);
   }
 
   async stopReading(): Promise<void> {
@@ -116,7 +116,7 @@ class DgramSocket implements UdpSocket {
     const data = new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.length);
     const datagram = makeDatagram(data, clock.now(), Ecn.notEct, this.lastPeer, this.address);
     try {
-      if (!this.early) listener.received(datagram);
+      if (!this.early) listener.received([datagram]);
       else if (this.early.length < MAX_QUEUED_DATAGRAMS) this.early.push(datagram);
       else listener.overflowed(1, this);
     } catch (error) {
@@ -129,7 +129,7 @@ class DgramSocket implements UdpSocket {
     try {
       if (--this.unfinishedSends === 0) this.setBlocked(false);
       if (error) listener.undelivered(error.code ?? 'EINVAL', outgoing.to);
-      else listener.sent?.(outgoing, timeMs, Ecn.notEct);
+      else listener.sent?.([{ ...outgoing, ecn: Ecn.notEct }], timeMs);
     } catch (thrown) {
       listener.failed(thrown);
     }

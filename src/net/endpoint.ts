@@ -9,6 +9,7 @@ import { bindPair, type PortPair } from './port-pair.js';
 import { socketsFor } from './provider.js';
 import {
   DEFAULT_BUFFER_BYTES,
+  type Outgoing,
   type SocketListener,
   type SocketOptions,
   type SocketProvider,
@@ -65,15 +66,29 @@ function receiveInto(
   context: Context,
   accepts: EndpointOptions['accepts'],
 ): SocketListener['received'] {
-  if (!accepts) return (datagram) => received.next(datagram);
-  return (datagram) => {
-    if (datagram.from && accepts(datagram.from, datagram.timeMs)) return received.next(datagram);
+  const { batch: asBatch } = context;
+
+  function refuse({ from }: Datagram): void {
     context.drop('not-allowed');
-    context.warn(
-      'not-allowed',
-      `Ignoring packets from ${datagram.from?.text}; the "allow" option can admit them`,
-    );
-  };
+    context.warn('not-allowed', `Ignoring packets from ${from?.text}; the "allow" option can admit them`);
+  }
+
+  function emit(batch: readonly Datagram[]): void {
+    for (const datagram of batch) {
+      if (!accepts || (datagram.from && accepts(datagram.from, datagram.timeMs))) received.next(datagram);
+      else refuse(datagram);
+    }
+  }
+
+  return (batch) => (batch.length > 1 ? asBatch(() => emit(batch)) : emit(batch));
+}
+
+function tellOfSending(sent: Subject<Datagram>, { batch: asBatch }: Context): SocketListener['sent'] {
+  function emit(batch: readonly Outgoing[], timeMs: number): void {
+    for (const { datagram, ecn, from, to } of batch) sent.next(restamp(datagram, timeMs, ecn, from, to));
+  }
+
+  return (batch, timeMs) => (batch.length > 1 ? asBatch(() => emit(batch, timeMs)) : emit(batch, timeMs));
 }
 
 function announce(context: Context, { rtp, rtcp }: PortPair, { path }: SocketProvider): void {
@@ -92,9 +107,7 @@ export async function openEndpoint(context: Context, options: EndpointOptions): 
   const listener: SocketListener = {
     ...reportTroubles(context, receiveBufferBytes),
     received: receiveInto(received, context, options.accepts),
-    sent: context.isLinked('sent')
-      ? ({ datagram, from, to }, timeMs, ecn) => sent.next(restamp(datagram, timeMs, ecn, from, to))
-      : undefined,
+    sent: context.isLinked('sent') ? tellOfSending(sent, context) : undefined,
     blocked(isBlocked) {
       blockedSockets += isBlocked ? 1 : -1;
       if (options.pausesSources) context.backpressure(blockedSockets > 0);

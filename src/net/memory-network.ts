@@ -99,7 +99,7 @@ class MemorySocket implements UdpSocket {
 
   send(outgoing: Outgoing): void {
     const { clock, listener } = this.options;
-    const { datagram, to, ecn } = outgoing;
+    const { datagram, to } = outgoing;
     if (this.state === 'closed') return listener.undelivered('EBADF', to);
     if (to.port === 0) return listener.undelivered('EINVAL', to);
     if (!reaches(this.address.host, to.host)) return listener.undelivered('EAFNOSUPPORT', to);
@@ -109,7 +109,7 @@ class MemorySocket implements UdpSocket {
     peer?.arrive(outgoing, this.sourceOf(outgoing));
     if (isToGroup)
       for (const member of this.network.members(to)) member.arrive(outgoing, this.sourceOf(outgoing));
-    listener.sent?.(outgoing, clock.now(), ecn);
+    listener.sent?.([outgoing], clock.now());
     if (!peer && !isToGroup) listener.undelivered('ECONNREFUSED', to);
   }
 
@@ -144,7 +144,7 @@ class MemorySocket implements UdpSocket {
     this.waiting = [];
     this.waitingBytes = 0;
     try {
-      for (const datagram of batch) this.options.listener.received(datagram);
+      this.options.listener.received(batch);
     } catch (error) {
       this.options.listener.failed(error);
     }

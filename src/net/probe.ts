@@ -33,7 +33,7 @@ function block(ms: number): void {
 async function tryLoopback(provider: SocketProvider, clock: Clock, host: string): Promise<Trial | undefined> {
   const arrivals: Datagram[] = [];
   const ignore = (): void => {};
-  const received = (datagram: Datagram): void => void arrivals.push(datagram);
+  const received = (batch: readonly Datagram[]): void => void arrivals.push(...batch);
   const listener = { received, undelivered: ignore, overflowed: ignore, blocked: ignore, failed: ignore };
   const options = { bind: makeAddress(host, 0), clock, listener, receiveBufferBytes: DEFAULT_BUFFER_BYTES };
   const socket = await provider.open(options).catch(() => undefined);

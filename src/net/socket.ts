@@ -24,9 +24,9 @@ export interface Outgoing {
 }
 
 export interface SocketListener {
-  received(datagram: Datagram): void;
-  /** The system took the datagram. `ecn` is the mark that it really left with. */
-  readonly sent?: (outgoing: Outgoing, timeMs: number, ecn: Ecn) => void;
+  received(batch: readonly Datagram[]): void;
+  /** The system took the datagrams. Each `ecn` is the mark that it really left with. */
+  readonly sent?: (batch: readonly Outgoing[], timeMs: number) => void;
   /**
    * A datagram could not be sent or, by a later ICMP error, did not arrive. `code` is an errno name,
    * with EAGAIN for a full send queue.

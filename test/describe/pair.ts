@@ -15,7 +15,7 @@ export async function peer(clock, port = 0, onDatagram = undefined) {
   const ignore = () => undefined;
   const received = [];
   const listener = {
-    received: onDatagram ?? ((item) => received.push(item)),
+    received: (batch) => batch.forEach(onDatagram ?? ((item) => received.push(item))),
     undelivered: ignore,
     overflowed: ignore,
     blocked: ignore,

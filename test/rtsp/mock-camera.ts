@@ -74,7 +74,7 @@ export async function mockCamera(clock, quirks: any = {}, address = makeAddress(
     clock: root,
     receiveBufferBytes: 1e6,
     listener: {
-      received: (item) => camera.rtcp.push(item),
+      received: (batch) => camera.rtcp.push(...batch),
       undelivered: ignore,
       overflowed: ignore,
       blocked: ignore,

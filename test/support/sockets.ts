@@ -37,8 +37,8 @@ export async function openRecorder(provider, bind = '127.0.0.1:0', options: any 
   const { clock = new RealClock(), reading = true, ...rest } = options;
   const log: any = { received: [], sent: [], undelivered: [], blocked: [], overflowed: 0 };
   const listener = {
-    received: (datagram) => log.received.push(datagram),
-    sent: (outgoing, timeMs, ecn) => log.sent.push({ ...outgoing, timeMs, ecn }),
+    received: (batch) => log.received.push(...batch),
+    sent: (batch, timeMs) => log.sent.push(...batch.map((outgoing) => ({ ...outgoing, timeMs }))),
     undelivered: (code, to) => log.undelivered.push(`${code} ${to.text}`),
     overflowed: (count) => (log.overflowed += count),
     blocked: (isBlocked) => log.blocked.push(isBlocked),

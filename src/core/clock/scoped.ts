@@ -1,4 +1,4 @@
-import { watchIfAsync } from '../async-callback.js';
+import { type Watcher, watchIfAsync } from '../async-callback.js';
 import { BaseClock, type RootClock } from './base.js';
 import type { Timer } from './clock.js';
 import type { TimerOwner } from './timer-queue.js';
@@ -9,14 +9,14 @@ const NEVER: Timer = { cancel: () => undefined };
 export class ScopedClock extends BaseClock {
   readonly isVirtual: boolean;
   readonly wallOriginMs: number;
-  private readonly holds = new Set<() => void>();
+  private holds: Set<() => void> | undefined = undefined;
   private closed = false;
 
   constructor(
     readonly root: RootClock,
     private readonly owner: TimerOwner = { enter: (callback) => callback() },
     /** Is given the promise of each `async` callback. */
-    private readonly watch: (work: Promise<unknown>) => void = () => undefined,
+    private readonly watcher?: Watcher,
   ) {
     super();
     this.isVirtual = root.isVirtual;
@@ -28,19 +28,19 @@ export class ScopedClock extends BaseClock {
   }
 
   at(timeMs: number, callback: () => void): Timer {
-    return this.closed ? NEVER : this.root.at(timeMs, watchIfAsync(callback, this.watch), this.owner);
+    return this.closed ? NEVER : this.root.at(timeMs, watchIfAsync(callback, this.watcher), this.owner);
   }
 
   override every(periodMs: number, callback: () => void): Timer {
-    return super.every(periodMs, watchIfAsync(callback, this.watch));
+    return super.every(periodMs, watchIfAsync(callback, this.watcher));
   }
 
   hold(): () => void {
     if (this.closed || !this.isVirtual) return NEVER.cancel;
     const release = this.root.hold();
-    this.holds.add(release);
+    const holds = (this.holds ??= new Set()).add(release);
     return () => {
-      this.holds.delete(release);
+      holds.delete(release);
       release();
     };
   }
@@ -56,6 +56,6 @@ export class ScopedClock extends BaseClock {
   close(): void {
     this.closed = true;
     this.root.cancelOwned(this.owner);
-    for (const release of this.holds) release();
+    for (const release of this.holds ?? []) release();
   }
 }

@@ -5,7 +5,8 @@ import { commonFormat, type Format } from '../pad.js';
 import { checkChildName, outerPadId } from '../plan.js';
 import { Child } from './child.js';
 import { findInputs, findOutputs } from './find-pads.js';
-import type { InputPad, OutputPad } from './pads.js';
+import type { InputPad } from './input-pad.js';
+import type { OutputPad } from './output-pad.js';
 import type { Run } from './run.js';
 
 type Names = ChildOptions['inputs'];

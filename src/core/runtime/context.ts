@@ -1,144 +1,192 @@
-import { type Observable, Subscription } from 'rxjs';
+import { type Observable, Subscription, type Unsubscribable } from 'rxjs';
 import { watchIfAsync } from '../async-callback.js';
+import type { ChildSource, ElementChild, ElementChildOptions } from '../child.js';
 import { ScopedClock } from '../clock/scoped.js';
-import type { ElementContext, Metric, StreamRow } from '../context.js';
+import type { Metric, StreamRow } from '../context.js';
 import type { EventFields } from '../events.js';
 import { anyFormat, type Format } from '../pad.js';
 import { unknownName } from '../suggest.js';
 import type { Child } from './child.js';
 import { addChildOf, loadChildOf } from './element-child.js';
+import { InputObservable } from './input-pad.js';
+import { NONE, plus } from './lists.js';
 import type { Node } from './node.js';
-import { InputObservable } from './pads.js';
 import { WarningSummary } from './warnings.js';
 
 type Step = () => void | Promise<void>;
+type Command = (args: Readonly<Record<string, unknown>>) => unknown;
 
-/** The context of one run of an element, and all that the element registered with it. A restart makes a new one. */
-export class RunContext implements ElementContext {
+/**
+ * One run of an element, and all that the element registered. A restart makes a new one. The element
+ * sees it as an `ElementContext`, which says what the methods do.
+ */
+export class RunContext {
   readonly id: string;
   readonly clock: ScopedClock;
   readonly random: () => number;
-  readonly subscriptions = new Subscription();
-  readonly stateReaders: (() => Record<string, unknown>)[] = [];
-  readonly streamReaders: (() => Iterable<StreamRow>)[] = [];
-  readonly metrics = new Map<string, { metric: Metric; read: () => number }>();
-  readonly commands = new Map<string, (args: Readonly<Record<string, unknown>>) => unknown>();
-  readonly changeCallbacks: ((option: string) => void)[] = [];
-  readonly pauseCallbacks: ((paused: boolean) => void)[] = [];
-  readonly startSteps: (() => void)[] = [];
-  readonly drainSteps: Step[] = [];
-  readonly children = new Set<Child>();
+  stateReaders: readonly (() => Record<string, unknown>)[] = NONE;
+  streamReaders: readonly (() => Iterable<StreamRow>)[] = NONE;
+  metrics: readonly { metric: Metric; read: () => number }[] = NONE;
+  commands: readonly { name: string; handle: Command }[] = NONE;
+  changeCallbacks: readonly ((option: string) => void)[] = NONE;
+  pauseCallbacks: readonly ((paused: boolean) => void)[] = NONE;
+  startSteps: readonly (() => void)[] = NONE;
+  drainSteps: readonly Step[] = NONE;
+  children: Set<Child> | undefined = undefined;
   /** What the element was told of its pads. A reload that would make it untrue replaces the element. */
-  readonly toldLinked = new Map<string, boolean>();
+  toldLinked: Map<string, boolean> | undefined = undefined;
   hasStarted = false;
   closed = false;
-  private readonly closeSteps: Step[] = [];
-  private readonly warnings: WarningSummary;
+  private outputs: readonly Unsubscribable[] = NONE;
+  private consumed: Subscription | undefined = undefined;
+  private closeSteps: readonly Step[] = NONE;
+  private warnings: WarningSummary | undefined = undefined;
 
   constructor(private readonly node: Node) {
     this.id = node.id;
     this.random = node.random;
-    this.clock = new ScopedClock(node.run.clock, node.mailbox, this.watch);
-    this.warnings = new WarningSummary(this.clock, (fields) =>
-      node.run.events.emit(this.id, 'warning', 'warning', fields),
-    );
+    this.clock = new ScopedClock(node.run.clock, node.mailbox, this);
   }
 
-  // The members are arrow functions, so that an element may destructure its context.
+  consume<T>(source: Observable<T>, callback?: (item: T) => void): void {
+    const next = callback && watchIfAsync(callback, this);
+    const pad = source instanceof InputObservable && source.pad.node === this.node ? source.pad : undefined;
+    // Its own pad has the guards that an RxJS subscriber would add to every packet, and is cleared when it closes.
+    if (pad && next && !this.closed) return pad.listen({ next });
+    const subscription = source.subscribe({ next, error: (error) => this.fail(error) });
+    if (this.closed) subscription.unsubscribe();
+    else (this.consumed ??= new Subscription()).add(subscription);
+  }
 
-  readonly consume = <T>(source: Observable<T>, callback?: (item: T) => void): void => {
-    const next = callback && watchIfAsync(callback, this.watch);
-    // An input pad already has the guards that an RxJS subscriber would add to every packet.
-    if (source instanceof InputObservable && next) this.subscriptions.add(source.pad.listen({ next }));
-    else this.subscriptions.add(source.subscribe({ next, error: this.fail }));
-  };
+  batch(emitAll: () => void): void {
+    this.node.mailbox.batch(emitAll);
+  }
 
-  readonly isLinked = (pad: string): boolean => {
-    const isLinked = Boolean(this.node.inputs.get(pad)?.links.size || this.node.outputs.get(pad)?.links.size);
-    this.toldLinked.set(pad, isLinked);
+  isLinked(pad: string): boolean {
+    const { inputs, outputs } = this.node;
+    const isLinked = Boolean(inputs.get(pad)?.links.length || outputs.get(pad)?.links.length);
+    (this.toldLinked ??= new Map()).set(pad, isLinked);
     return isLinked;
-  };
+  }
 
-  readonly add = ((name, source, options = {}) =>
-    addChildOf(this.node, this, name, source, options)) as ElementContext['add'];
+  add(name: string, source: ChildSource, options: ElementChildOptions = {}): ElementChild {
+    return addChildOf(this.node, this, name, source, options);
+  }
 
-  readonly check: ElementContext['check'] = async (source, options = {}) =>
-    void (await loadChildOf(this.node, 'child', source, options));
+  async check(source: ChildSource, options: ElementChildOptions = {}): Promise<void> {
+    await loadChildOf(this.node, 'child', source, options);
+  }
 
-  readonly isFedBy = (id: string): boolean => [...this.node.ancestors].some((node) => node.id === id);
+  isFedBy(id: string): boolean {
+    return [...this.node.ancestors].some((node) => node.id === id);
+  }
 
-  readonly formatOf = (output: string): Format<unknown> => this.node.outputs.get(output)?.format ?? anyFormat;
+  formatOf(output: string): Format<unknown> {
+    return this.node.outputs.get(output)?.format ?? anyFormat;
+  }
 
-  readonly shared = <T>(key: string, create: () => T): T => this.node.run.shared(key, create);
+  shared<T>(key: string, create: () => T): T {
+    return this.node.run.shared(key, create);
+  }
 
-  readonly emit = (type: string, fields: EventFields = {}): void => {
+  emit(type: string, fields: EventFields = {}): void {
     const { events } = this.node.planned.definition;
     if (!Object.hasOwn(events, type))
       throw new TypeError(unknownName('declared event', type, Object.keys(events)));
     this.node.run.events.emit(this.id, type, events[type].level, fields);
-  };
+  }
 
-  readonly warn = (code: string, message: string): void => this.warnings.warn(code, message);
+  warn(code: string, message: string): void {
+    this.warnings ??= new WarningSummary(this.clock, (fields) =>
+      this.node.run.events.emit(this.id, 'warning', 'warning', fields),
+    );
+    this.warnings.warn(code, message);
+  }
 
-  readonly drop = (reason: string, count = 1): void => this.node.countDrop(reason, count);
+  drop(reason: string, count = 1): void {
+    this.node.countDrop(reason, count);
+  }
 
-  readonly fail = (error: unknown): void => {
+  fail(error: unknown): void {
+    // What it emitted before it failed is not lost.
+    if (!this.closed) this.node.mailbox.endBatch();
     if (!this.closed) this.node.run.supervisor.onFailure(this.node, error);
-  };
+  }
 
-  readonly state = (read: () => Record<string, unknown>): void => void this.stateReaders.push(read);
+  state(read: () => Record<string, unknown>): void {
+    this.stateReaders = plus(this.stateReaders, read);
+  }
 
-  readonly streams = (read: () => Iterable<StreamRow>): void => void this.streamReaders.push(read);
+  streams(read: () => Iterable<StreamRow>): void {
+    this.streamReaders = plus(this.streamReaders, read);
+  }
 
-  readonly metric = (metric: Metric, read: () => number): void => {
+  metric(metric: Metric, read: () => number): void {
     if (!/^[a-z][a-z0-9_]*$/.test(metric.name)) {
       throw new TypeError(
         `A metric's name is lower case with underscores, like "queue_bytes"; got "${metric.name}"`,
       );
     }
-    this.metrics.set(metric.name, { metric, read });
-  };
+    const others = this.metrics.filter((each) => each.metric.name !== metric.name);
+    this.metrics = plus(others, { metric, read });
+  }
 
-  readonly onCommand = (name: string, handle: (args: Readonly<Record<string, unknown>>) => unknown): void =>
-    void this.commands.set(name, handle);
+  onCommand(name: string, handle: Command): void {
+    const others = this.commands.filter((each) => each.name !== name);
+    this.commands = plus(others, { name, handle });
+  }
 
-  readonly onChange = (callback: (option: string) => void): void =>
-    void this.changeCallbacks.push(watchIfAsync(callback, this.watch));
+  onChange(callback: (option: string) => void): void {
+    this.changeCallbacks = plus(this.changeCallbacks, watchIfAsync(callback, this));
+  }
 
-  readonly backpressure = (full: boolean): void => {
+  backpressure(full: boolean): void {
     if (!this.closed) this.node.setFull(full);
-  };
+  }
 
-  readonly onBackpressure = (callback: (paused: boolean) => void): void =>
-    void this.pauseCallbacks.push(watchIfAsync(callback, this.watch));
+  onBackpressure(callback: (paused: boolean) => void): void {
+    this.pauseCallbacks = plus(this.pauseCallbacks, watchIfAsync(callback, this));
+  }
 
-  readonly onStart = (callback: () => void): void =>
-    void this.startSteps.push(watchIfAsync(callback, this.watch));
+  onStart(callback: () => void): void {
+    this.startSteps = plus(this.startSteps, watchIfAsync(callback, this));
+  }
 
-  readonly onDrain = (callback: Step): void => void this.drainSteps.push(callback);
+  onDrain(callback: Step): void {
+    this.drainSteps = plus(this.drainSteps, callback);
+  }
 
-  readonly onClose = (callback: Step): void => {
-    this.closeSteps.push(callback);
+  onClose(callback: Step): void {
+    this.closeSteps = plus(this.closeSteps, callback);
     // A slow set-up can open something after the element has been given up.
     if (this.closed) void this.close();
-  };
+  }
 
-  private readonly watch = (work: Promise<unknown>): void => this.node.run.clock.track(work.catch(this.fail));
+  /** An output's subscription ends with this run. */
+  holdOutput(subscription: Unsubscribable): void {
+    if (this.closed) subscription.unsubscribe();
+    else this.outputs = plus(this.outputs, subscription);
+  }
+
+  watch(work: Promise<unknown>): void {
+    this.node.run.clock.track(work.catch((error: unknown) => this.fail(error)));
+  }
 
   /** Releases everything, and gives the errors met on the way. */
   async close(): Promise<unknown[]> {
     const errors: unknown[] = [];
     const releases = this.closed ? [] : this.node.mailbox.takeReleases();
-    if (!this.closed) this.warnings.flush();
+    if (!this.closed) this.warnings?.flush();
     this.closed = true;
     this.clock.close();
-    const children = [...this.children].map((child) => () => child.discard());
     const steps = [
-      () => this.subscriptions.unsubscribe(),
-      ...children,
-      ...this.closeSteps.splice(0).reverse(),
+      () => this.consumed?.unsubscribe(),
+      ...this.outputs.map((subscription) => () => subscription.unsubscribe()),
+      ...Array.from(this.children ?? [], (child) => () => child.discard()),
+      ...this.closeSteps.toReversed(),
       ...releases,
     ];
+    this.outputs = this.closeSteps = NONE;
     for (const step of steps) {
       try {
         const pending: unknown = step();

@@ -45,7 +45,9 @@ export function runCommand(
   args: Readonly<Record<string, unknown>>,
 ): CommandResult[] {
   return [...nodes].flatMap((node) => {
-    const handle = node.context.closed ? undefined : node.context.commands.get(name);
+    const handle = node.context.closed
+      ? undefined
+      : node.context.commands.find((each) => each.name === name)?.handle;
     return handle ? [{ element: node.id, result: give(node, () => handle(args)) }] : [];
   });
 }

@@ -2,7 +2,8 @@ import { type Graph, graphElement, type GraphElement, type GraphLink, type Graph
 import type { Link } from './link.js';
 import type { LiveGraph } from './live-graph.js';
 import type { Node } from './node.js';
-import type { InputPad, OutputPad } from './pads.js';
+import type { InputPad } from './input-pad.js';
+import type { OutputPad } from './output-pad.js';
 
 function elementOf(node: Node): GraphElement {
   const shown = ({ name, format }: InputPad | OutputPad): GraphPad => ({ name, format: format.name });

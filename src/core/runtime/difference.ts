@@ -46,7 +46,7 @@ function canStay(node: Node, next: PlannedElement, linked: ReadonlySet<string>, 
     !node.unit?.down &&
     changedOptions(node, next).every((name) => definition.changeable.includes(name)) &&
     [...node.outputs].every(([name, { format }]) => format.name === next.outputFormats.get(name)?.name) &&
-    [...node.context.toldLinked].every(
+    [...(node.context.toldLinked ?? [])].every(
       ([pad, was]) => was === willBeLinked(pad) || (was && hasChildLink(pad)),
     )
   );

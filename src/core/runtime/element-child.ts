@@ -5,9 +5,9 @@ import { type Format, type Pads, toPad } from '../pad.js';
 import { checkChildName, outerPadId, type Plan } from '../plan.js';
 import { Child } from './child.js';
 import type { RunContext } from './context.js';
-import type { Receive } from './mailbox.js';
+import { InputPad } from './input-pad.js';
 import type { Node } from './node.js';
-import { InputPad, OutputPad } from './pads.js';
+import { OutputPad } from './output-pad.js';
 
 /** How many items may wait for a child to start. docs/limits.md states it. */
 const MAX_WAITING = 10_000;
@@ -37,7 +37,10 @@ export function addChildOf(
   options: ElementChildOptions,
 ): ElementChild {
   checkChildName(name);
-  const { mailbox, childInputs, childOutputs } = parent;
+  const { mailbox } = parent;
+  const childInputs = (parent.childInputs ??= new Set());
+  const childOutputs = (parent.childOutputs ??= new Set());
+  const children = (context.children ??= new Set());
   // A pad's name is what follows the last dot.
   const padName = (pad: string): string => `${name}:${pad}`.replaceAll('.', '_');
   const feeds = mapPads(options.inputs, (format, pad) => new OutputPad(parent, padName(pad), format));
@@ -65,16 +68,16 @@ export function addChildOf(
       for (const pad of Object.values(returns)) childInputs.delete(pad);
       mailbox.enter(() => {
         for (const output of Object.values(outputs)) output.complete();
-        context.children.delete(child);
+        children.delete(child);
         parent.endIfDrained();
       });
     },
   });
-  context.children.add(child);
+  children.add(child);
   for (const [pad, output] of Object.entries(outputs))
     returns[pad].listen({ next: (item) => output.next(item) });
 
-  const inputs = mapPads(options.inputs, (_, pad): Receive => {
+  const inputs = mapPads(options.inputs, (_, pad): ((item: unknown) => void) => {
     const feed = feeds[pad];
     return (item) => {
       if (!waiting)

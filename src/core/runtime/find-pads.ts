@@ -5,7 +5,8 @@ import { unknownName } from '../suggest.js';
 import { findMember } from './control.js';
 import type { LiveGraph } from './live-graph.js';
 import type { Node } from './node.js';
-import type { InputPad, OutputPad } from './pads.js';
+import type { InputPad } from './input-pad.js';
+import type { OutputPad } from './output-pad.js';
 
 /** The full ids that a name stands for, of elements and of bins. */
 export function idsNamed(graph: LiveGraph, name: string): string[] {

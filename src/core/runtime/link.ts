@@ -1,11 +1,24 @@
-import type { Inlet, InputPad, OutputPad, PadCounters } from './pads.js';
+import type { InputPad } from './input-pad.js';
+import { minus, plus } from './lists.js';
+import type { OutputPad } from './output-pad.js';
+
+export interface PadCounters {
+  readonly items: number;
+  readonly bytes: number;
+}
+
+/** Where a link's items go. */
+export interface Inlet {
+  accept(item: unknown): void;
+}
 
 /** Joins two pads. Elements see it from the moment it is made, but nothing flows until it is opened. */
 export class Link {
   /** Where the output puts each item, if anywhere. */
   inlet: Inlet | undefined = undefined;
   /** The output's counters when it was opened. */
-  private base: PadCounters | undefined = undefined;
+  private baseItems = 0;
+  private baseBytes = 0;
 
   constructor(
     public from: OutputPad,
@@ -15,31 +28,29 @@ export class Link {
     /** Its source comes and goes, so the end of it is not the end of the input. */
     public isGuest = false,
   ) {
-    from.links.add(this);
-    to.links.add(this);
+    this.attach();
   }
 
   /** What has passed since it was last opened. */
   get carried(): PadCounters {
-    const { from, base = from } = this;
-    return { items: from.items - base.items, bytes: from.bytes - base.bytes };
+    if (this.inlet !== this.to) return { items: 0, bytes: 0 };
+    return { items: this.from.items - this.baseItems, bytes: this.from.bytes - this.baseBytes };
   }
 
   open(): void {
     const { from, to } = this;
-    if (!from.links.has(this)) return;
+    if (!from.links.includes(this)) return;
     this.route(to);
-    this.base = { items: from.items, bytes: from.bytes };
-    if (!this.feedback) to.awaited.add(this);
+    if (!this.feedback) to.startAwaiting(this);
     if (from.completed) to.sourceEnded(this);
   }
 
   /** Items go to `inlet` instead of the input, or nowhere. */
   route(inlet: Inlet | undefined): void {
-    this.to.addCarried(this.carried);
-    this.base = undefined;
-    this.inlet = inlet;
-    this.from.rewire();
+    const { carried, from, to } = this;
+    to.earlierItems += carried.items;
+    to.earlierBytes += carried.bytes;
+    [this.inlet, this.baseItems, this.baseBytes] = [inlet, from.items, from.bytes];
   }
 
   /** To the input, it is as if the source had ended. */
@@ -50,22 +61,29 @@ export class Link {
 
   /** Takes it away, which the input does not take for an end. */
   cut(): void {
+    const { from, to } = this;
     this.route(undefined);
-    this.from.links.delete(this);
-    this.to.links.delete(this);
-    this.to.sourceEnded(this, true);
+    from.links = minus(from.links, this);
+    to.links = minus(to.links, this);
+    to.sourceEnded(this, true);
   }
 
   /** Gives it another end. */
   move(from: OutputPad, to: InputPad): void {
-    const { inlet, base } = this;
-    const isAwaited = to === this.to && to.awaited.delete(this);
+    const { inlet } = this;
+    const wasOpen = inlet === this.to;
+    const isAwaited = to === this.to && to.stopAwaiting(this);
     this.cut();
     [this.from, this.to] = [from, to];
-    from.links.add(this);
-    to.links.add(this);
-    if (base) return this.open();
-    if (isAwaited) to.awaited.add(this);
+    this.attach();
+    if (wasOpen) return this.open();
+    if (isAwaited) to.startAwaiting(this);
     this.route(inlet);
+  }
+
+  private attach(): void {
+    const { from, to } = this;
+    from.links = plus(from.links, this);
+    to.links = plus(to.links, this);
   }
 }

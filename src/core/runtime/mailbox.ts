@@ -7,9 +7,28 @@ const MAX_QUEUED = 1_000_000;
 const MAX_DEPTH = 100;
 
 /** Takes an item: for an input pad's listeners, or for an output pad's links. */
-export type Receive = (item: unknown) => void;
+export interface Receiver {
+  receive(item: unknown): void;
+}
 
-const call: Receive = (callback) => (callback as () => void)();
+/** An output pad that holds a batch. */
+export interface Gatherer {
+  passOn(): void;
+}
+
+interface Owner {
+  fail(error: unknown): void;
+  failOnEndlessLoop(): void;
+}
+
+interface Waiting {
+  readonly receiver: Receiver;
+  readonly item: unknown;
+  readonly generation: number;
+}
+
+const CALLER: Receiver = { receive: (callback) => (callback as () => void)() };
+const ENDER: Receiver = { receive: (mailbox) => (mailbox as Mailbox).endBatch() };
 
 /** The mailbox whose element's code is running. */
 let running: Mailbox | undefined;
@@ -26,46 +45,74 @@ const waitingForStack: Mailbox[] = [];
 export class Mailbox {
   /** It starts busy, and holds all that comes until it is opened. */
   busy = true;
+  /** What its element emits is gathered, by one pad at a time, so that the order of its emissions is kept. */
+  isBatching = false;
+  gatherer: Gatherer | undefined = undefined;
   /** What its element holds on to in things that outlive it. */
-  readonly releases = new Set<() => void>();
+  releases: Set<() => void> | undefined = undefined;
   private holds = 0;
-  private queue: { receive: Receive; item: unknown; generation: number }[] = [];
+  private queue: Waiting[] | undefined = undefined;
 
-  constructor(
-    private readonly onError: (error: unknown) => void,
-    private readonly onEndlessLoop: () => void,
-  ) {}
+  constructor(private readonly owner: Owner) {}
 
   get hasWorkWaiting(): boolean {
-    return this.queue.length > 0 || waitingForStack.length > 0;
+    return this.queue !== undefined || waitingForStack.length > 0;
   }
 
   /** Runs the element's code now or, if the mailbox is busy, once it is free. */
   enter(callback: () => void): void {
-    this.deliver(call, callback);
+    this.deliver(CALLER, callback);
   }
 
-  /** The same for `receive(item)`, which spares each packet a closure. An item that has to wait goes to `later`. */
-  deliver(receive: Receive, item: unknown, later = receive): void {
-    if (this.busy || depth >= MAX_DEPTH) return this.putOff(later, item);
+  /** The same for a receiver and its item, which spares each packet a closure. */
+  deliver(receiver: Receiver, item: unknown): void {
+    if (this.busy || depth >= MAX_DEPTH) return this.putOff(receiver, item);
     this.busy = true;
-    this.run(receive, item);
+    this.run(receiver, item);
     this.open();
   }
 
   /** Runs the element's code now, busy or not. */
   call(callback: () => void): void {
-    this.run(call, callback);
+    this.run(CALLER, callback);
+  }
+
+  /** Delivers, and passes on as batches what the element then emits. If it would have to wait, it does nothing. */
+  tryBatch(receiver: Receiver, item: unknown): boolean {
+    if (this.busy || depth >= MAX_DEPTH) return false;
+    this.busy = this.isBatching = true;
+    this.run(receiver, item);
+    if (this.gatherer) this.run(ENDER, this);
+    this.isBatching = false;
+    this.open();
+    return true;
+  }
+
+  batch(emitAll: () => void): void {
+    if (!this.tryBatch(CALLER, emitAll)) emitAll();
+  }
+
+  /** Passes on what has been gathered. */
+  passOn(): void {
+    for (let pad = this.gatherer; pad; pad = this.gatherer) {
+      this.gatherer = undefined;
+      pad.passOn();
+    }
+  }
+
+  endBatch(): void {
+    this.passOn();
+    this.isBatching = false;
   }
 
   open(): void {
-    if (this.queue.length > 0) this.flush();
+    if (this.queue) this.flush();
     this.busy = this.holds > 0;
   }
 
   takeReleases(): (() => void)[] {
-    const releases = [...this.releases];
-    this.releases.clear();
+    const releases = [...(this.releases ?? [])];
+    this.releases = undefined;
     return releases;
   }
 
@@ -78,21 +125,21 @@ export class Mailbox {
     this.open();
   }
 
-  private putOff(receive: Receive, item: unknown): void {
-    this.queue.push({ receive, item, generation: generation + 1 });
+  private putOff(receiver: Receiver, item: unknown): void {
+    (this.queue ??= []).push({ receiver, item, generation: generation + 1 });
     if (!this.busy) waitingForStack.push(this);
     this.busy = true;
   }
 
-  private run(receive: Receive, item: unknown): void {
+  private run(receiver: Receiver, item: unknown): void {
     const outer = running;
     // eslint-disable-next-line @typescript-eslint/no-this-alias -- it records who is running
     running = this;
     depth++;
     try {
-      receive(item);
+      receiver.receive(item);
     } catch (error) {
-      this.onError(error);
+      this.owner.fail(error);
     } finally {
       running = outer;
       if (--depth === 0 && waitingForStack.length > 0) openWaiting();
@@ -101,20 +148,20 @@ export class Mailbox {
 
   private flush(): void {
     const outer = generation;
-    while (this.queue.length > 0 && this.holds === 0) {
-      const batch = this.queue;
-      this.queue = [];
-      if (batch[0].generation > MAX_GENERATIONS || batch.length > MAX_QUEUED) {
+    while (this.queue && this.holds === 0) {
+      const waiting = this.queue;
+      this.queue = undefined;
+      if (waiting[0].generation > MAX_GENERATIONS || waiting.length > MAX_QUEUED) {
         generation = 0;
-        this.onEndlessLoop();
+        this.owner.failOnEndlessLoop();
         continue;
       }
       let next = 0;
-      for (; next < batch.length && this.holds === 0; next++) {
-        generation = batch[next].generation;
-        this.run(batch[next].receive, batch[next].item);
+      for (; next < waiting.length && this.holds === 0; next++) {
+        generation = waiting[next].generation;
+        this.run(waiting[next].receiver, waiting[next].item);
       }
-      if (next < batch.length) this.queue = batch.slice(next).concat(this.queue);
+      if (next < waiting.length) this.queue = waiting.slice(next).concat(this.queue ?? []);
     }
     generation = outer;
   }
@@ -128,7 +175,7 @@ function openWaiting(): void {
 
 /** Calls `release` when the element whose code is running closes. Gives the function that takes this back. */
 export function onElementClose(release: () => void): () => void {
-  const releases = running?.releases.add(release);
+  const releases = running && (running.releases ??= new Set()).add(release);
   return () => void releases?.delete(release);
 }
 

@@ -3,11 +3,13 @@ import { toPad } from '../pad.js';
 import type { Plan, PlannedElement } from '../plan.js';
 import { RunContext } from './context.js';
 import { cycleThrough } from './cycle.js';
+import { elementContextOf } from './element-context.js';
+import { InputObservable, InputPad } from './input-pad.js';
 import type { Link } from './link.js';
 import { Mailbox } from './mailbox.js';
-import { InputPad, OutputPad } from './pads.js';
+import { OutputPad } from './output-pad.js';
 import type { Run } from './run.js';
-import { shortCircuit } from './short-circuit.js';
+import { subscribe } from './subscribe.js';
 import type { Unit } from './unit.js';
 
 const MAX_DROP_REASONS = 64;
@@ -28,9 +30,10 @@ export class Node {
   readonly inputs = new Map<string, InputPad>();
   readonly outputs = new Map<string, OutputPad>();
   /** The pads by which it is linked to its own children. */
-  readonly childInputs = new Set<InputPad>();
-  readonly childOutputs = new Set<OutputPad>();
-  readonly drops = new Map<string, number>();
+  childInputs: Set<InputPad> | undefined = undefined;
+  childOutputs: Set<OutputPad> | undefined = undefined;
+  drops: Map<string, number> | undefined = undefined;
+  readonly takesBatches: boolean;
   context: RunContext;
   /** Its options as the description gave them, whatever was set since. */
   described: Readonly<Record<string, unknown>>;
@@ -41,11 +44,10 @@ export class Node {
   /** Takes a failure that would otherwise end the run. */
   catchFailure: ((cause: unknown) => void) | undefined = undefined;
   /** Called when it may have ended or finished. */
-  onProgress: () => void = () => undefined;
+  onProgress: (() => void) | undefined = undefined;
   /** While asynchronous `onDrain` callbacks are at work. It never rejects. */
   pendingDrain: Promise<void> | undefined = undefined;
   private phase: 'running' | 'draining' | 'awaiting children' | 'drained' = 'running';
-  private observables = new Map<OutputPad, Observable<unknown>>();
   /** Those that it has asked to pause. */
   private paused: ReadonlySet<Node> | undefined = undefined;
   private pausedBy = 0;
@@ -58,10 +60,8 @@ export class Node {
   ) {
     this.id = planned.id;
     this.described = { ...planned.options };
-    this.mailbox = new Mailbox(
-      (error) => this.context.fail(error),
-      () => this.failOnEndlessLoop(),
-    );
+    this.takesBatches = planned.definition.takesBatches === true;
+    this.mailbox = new Mailbox(this);
     for (const [name, pad] of Object.entries(planned.definition.inputs)) {
       const { format, feedback = false } = toPad(pad);
       this.inputs.set(name, new InputPad(this, name, format, feedback));
@@ -72,19 +72,19 @@ export class Node {
   }
 
   get allInputs(): InputPad[] {
-    return [...this.inputs.values(), ...this.childInputs];
+    return [...this.inputs.values(), ...(this.childInputs ?? [])];
   }
 
   get allOutputs(): OutputPad[] {
-    return [...this.outputs.values(), ...this.childOutputs];
+    return [...this.outputs.values(), ...(this.childOutputs ?? [])];
   }
 
   get inbound(): Link[] {
-    return this.allInputs.flatMap(({ links }) => [...links]);
+    return this.allInputs.flatMap(({ links }) => links);
   }
 
   get outbound(): Link[] {
-    return this.allOutputs.flatMap(({ links }) => [...links]);
+    return this.allOutputs.flatMap(({ links }) => links);
   }
 
   /** Those that it sends to, by any link. */
@@ -132,9 +132,13 @@ export class Node {
   async create(): Promise<void> {
     const { context, planned } = this;
     if (context.closed) return;
-    const inputs = Object.fromEntries([...this.inputs].map(([name, pad]) => [name, pad.observable]));
+    const inputs = Object.fromEntries(
+      [...this.inputs].map(([name, pad]) => [name, new InputObservable(pad)]),
+    );
     let pending: unknown;
-    this.mailbox.call(() => (pending = planned.definition.run(inputs, planned.options, context)));
+    this.mailbox.call(
+      () => (pending = planned.definition.run(inputs, planned.options, elementContextOf(context))),
+    );
     try {
       const result = await pending;
       if (!context.closed) this.adopt(result);
@@ -146,12 +150,10 @@ export class Node {
   /** Subscribes to each output, once whatever its fan-out. */
   connect(): void {
     const { context } = this;
-    for (const [pad, observable] of this.observables) {
-      if (context.closed) return;
-      const next = (item: unknown): void => pad.emit(item);
-      const observer = { next, error: context.fail, complete: (): void => this.complete(pad) };
-      this.mailbox.call(() => context.subscriptions.add(observable.subscribe(observer)));
-      shortCircuit(observable, pad);
+    for (const pad of this.outputs.values()) {
+      const { source } = pad;
+      if (source && !context.closed)
+        this.mailbox.call(() => context.holdOutput(subscribe(pad, source, context)));
     }
   }
 
@@ -164,7 +166,7 @@ export class Node {
     for (const step of [...pauses, ...context.startSteps]) if (!context.closed) this.mailbox.call(step);
     // Behind a bin's optional pad that was left unlinked, nothing will ever come.
     const isStarved = ([name, { links }]: [string, InputPad]): boolean =>
-      links.size === 0 && !toPad(this.planned.definition.inputs[name]).optional;
+      links.length === 0 && !toPad(this.planned.definition.inputs[name]).optional;
     if (this.isSource && [...this.inputs].some(isStarved)) this.drain();
   }
 
@@ -177,7 +179,10 @@ export class Node {
       const pending = context.drainSteps.map((step) => step()).filter(isPromise);
       if (pending.length === 0) return this.drainChildren(context);
       this.pendingDrain = Promise.all(pending)
-        .then(() => this.mailbox.enter(() => this.drainChildren(context)), context.fail)
+        .then(
+          () => this.mailbox.enter(() => this.drainChildren(context)),
+          (error: unknown) => context.fail(error),
+        )
         .finally(() => (this.pendingDrain = undefined));
       this.run.clock.track(this.pendingDrain);
     });
@@ -185,13 +190,13 @@ export class Node {
 
   drainIfInputsEnded(): void {
     const inputs = [...this.inputs.values()];
-    if (inputs.every(({ awaited }) => awaited.size === 0) && inputs.some(({ hasSeenEnd }) => hasSeenEnd))
+    if (inputs.every(({ awaited }) => awaited.length === 0) && inputs.some(({ hasSeenEnd }) => hasSeenEnd))
       this.drain();
   }
 
   /** Its outputs end once its children have passed on what they hold. */
   endIfDrained(): void {
-    if (this.phase === 'awaiting children' && this.context.children.size === 0) this.endOutputs();
+    if (this.phase === 'awaiting children' && !this.context.children?.size) this.endOutputs();
   }
 
   /** Ends this run of the element. Its links stay as they are. */
@@ -204,8 +209,8 @@ export class Node {
   /** Gives up on the element, and lets those downstream drain. */
   abandon(): void {
     this.phase = 'drained';
-    for (const output of this.outputs.values()) this.complete(output);
-    this.onProgress();
+    for (const output of this.outputs.values()) this.completeOutput(output);
+    this.onProgress?.();
   }
 
   /** It is on its way out: it is not restarted, and its failure is nobody else's. */
@@ -227,7 +232,7 @@ export class Node {
     this.mailbox.busy = true;
     for (const input of this.inputs.values()) input.completed = input.hasSeenEnd = false;
     for (const output of this.outputs.values()) output.completed = false;
-    this.onProgress();
+    this.onProgress?.();
   }
 
   /** Says whether a fresh run of the element would still have work to do, and if so prepares for one. */
@@ -237,8 +242,9 @@ export class Node {
   }
 
   countDrop(givenReason: string, count: number): void {
-    const reason = this.drops.size < MAX_DROP_REASONS || this.drops.has(givenReason) ? givenReason : 'other';
-    this.drops.set(reason, (this.drops.get(reason) ?? 0) + count);
+    const drops = (this.drops ??= new Map<string, number>());
+    const reason = drops.size < MAX_DROP_REASONS || drops.has(givenReason) ? givenReason : 'other';
+    drops.set(reason, (drops.get(reason) ?? 0) + count);
   }
 
   setFull(full: boolean): void {
@@ -248,7 +254,16 @@ export class Node {
     for (const node of nodes) node.countPause(full);
   }
 
-  private failOnEndlessLoop(): void {
+  completeOutput(output: OutputPad): void {
+    output.complete();
+    this.onProgress?.();
+  }
+
+  fail(error: unknown): void {
+    this.context.fail(error);
+  }
+
+  failOnEndlessLoop(): void {
     const cycle = cycleThrough(this).join(' -> ');
     this.context.fail(new Error(`the cycle ${cycle} never yields: put a delay or a filter in it`));
   }
@@ -261,35 +276,29 @@ export class Node {
   }
 
   private adopt(result: unknown): void {
-    const entries = [...this.outputs].map(([name, pad]) => {
+    for (const [name, pad] of this.outputs) {
       const observable = (result as Record<string, unknown> | undefined)?.[name];
       if (!isObservable(observable))
         throw new TypeError(`run() must return an observable for the output "${name}"`);
-      return [pad, observable] as const;
-    });
-    this.observables = new Map(entries);
+      pad.source = observable;
+    }
   }
 
   private drainChildren(context: RunContext): void {
     if (context !== this.context || this.phase !== 'draining') return;
     this.phase = 'awaiting children';
-    for (const child of context.children) void child.remove();
+    for (const child of context.children ?? []) void child.remove();
     this.endIfDrained();
   }
 
   private endOutputs(): void {
     this.phase = 'drained';
-    for (const [pad, observable] of this.observables) {
-      if (this.isSource || isSubject(observable)) this.complete(pad);
+    for (const pad of this.outputs.values()) {
+      if (pad.source && (this.isSource || isSubject(pad.source))) this.completeOutput(pad);
     }
     // An output that is still open may be waiting for a feedback or unlinked input. Otherwise those stay
     // open, so that the last replies, such as a BYE, still get out.
     if (!this.isFinished) for (const input of this.inputs.values()) input.complete();
-    this.onProgress();
-  }
-
-  private complete(output: OutputPad): void {
-    output.complete();
-    this.onProgress();
+    this.onProgress?.();
   }
 }

@@ -1,7 +1,8 @@
 import type { Plan, PlannedLink, PlannedPad } from '../plan.js';
 import { Link } from './link.js';
 import type { Node } from './node.js';
-import type { InputPad, OutputPad } from './pads.js';
+import type { InputPad } from './input-pad.js';
+import type { OutputPad } from './output-pad.js';
 import { Progress } from './progress.js';
 import type { Run } from './run.js';
 import { Unit } from './unit.js';

@@ -16,12 +16,12 @@ function handOver(old: Node, successor: Node, isOwn: (node: Node) => boolean): v
     // The successor emits nothing until the old one has passed on what it holds.
     pad.beforeEnd = () => {
       if (!next.taps) [next.taps, pad.taps] = [pad.taps, undefined];
-      for (const link of [...pad.links]) if (!isOwn(link.to.node)) link.move(next, link.to);
+      for (const link of pad.links) if (!isOwn(link.to.node)) link.move(next, link.to);
     };
   }
   for (const [name, pad] of old.inputs) {
     const next = successor.inputs.get(name);
-    for (const link of [...pad.links])
+    for (const link of pad.links)
       if (next && !isOwn(link.from.node) && fits(link.from.format, next.format)) link.move(link.from, next);
   }
 }

@@ -2,7 +2,7 @@
 import type { Metric, StreamRow } from '../context.js';
 import { messageOf } from '../errors.js';
 import type { Node } from './node.js';
-import type { PadCounters } from './pads.js';
+import type { PadCounters } from './link.js';
 
 export interface ElementStats {
   readonly id: string;
@@ -32,9 +32,9 @@ export function statsOf(node: Node): ElementStats {
     type: node.planned.definition.name,
     inputs: Object.fromEntries(node.allInputs.map(({ name, counters }) => [name, counters])),
     outputs: Object.fromEntries(node.allOutputs.map(({ name, items, bytes }) => [name, { items, bytes }])),
-    drops: Object.fromEntries(node.drops),
+    drops: Object.fromEntries(node.drops ?? []),
     state: Object.assign({}, ...stateReaders.map((read) => attempt(node, () => ({ ...read() }), {}))),
-    metrics: [...metrics.values()].map(({ metric, read }) => ({
+    metrics: metrics.map(({ metric, read }) => ({
       ...metric,
       value: attempt(node, read, NaN),
     })),

@@ -1,7 +1,7 @@
 // All that is known of one element. Nothing here depends on its type, so custom elements get it too.
 import type { ComponentChildren, VNode } from 'preact';
 import type { Graph, GraphElement } from '../../core/graph.js';
-import type { PadCounters } from '../../core/runtime/pads.js';
+import type { PadCounters } from '../../core/runtime/link.js';
 import { formatPerSecond } from '../../media/figures.js';
 import { textOf } from '../item-words.js';
 import type { Snapshot } from '../sample-age.js';

@@ -23,8 +23,8 @@
 #endif
 
 enum {
-  INTERFACE_VERSION = 10,
-  BATCH = 64,
+  INTERFACE_VERSION = 11,
+  BATCH = 128,
   // Room for any datagram. The excess keeps the slots from sharing the same cache sets.
   SLOT_BYTES = 65536 + 1344,
   OUTBOX_BYTES = 256 * 1024,

@@ -4,8 +4,9 @@ import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { packageRoot } from '../../core/package-root.js';
 
-const INTERFACE_VERSION = 10;
-export const BATCH = 64;
+const INTERFACE_VERSION = 11;
+/** More than comes during a rest at 20,000 datagrams a second, since a second read would cost a wake-up. */
+export const BATCH = 128;
 export const READABLE = 1;
 export const WRITABLE = 2;
 

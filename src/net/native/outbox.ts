@@ -3,6 +3,9 @@ import { MAX_SEND_BYTES, type Outgoing } from '../socket.js';
 import type { AddressCodec } from './address-codec.js';
 import { type Addon, BATCH, DEPARTURE, ENDPOINT_WORDS } from './binding.js';
 
+/** The most that every kernel takes in one run (UDP_MAX_SEGMENTS). */
+const MAX_SEGMENTS = 64;
+
 /** The kernel splits a run at one size, so only its last datagram may be shorter. */
 function continuesRun(first: Outgoing, previous: Outgoing, next: Outgoing): boolean {
   const segmentBytes = first.datagram.data.length;
@@ -39,7 +42,8 @@ export class Outbox {
     let departures = 0;
     for (let index = 0, offset = 0; index < limit && offset + MAX_SEND_BYTES <= this.bytes.length;) {
       const first = queue[index];
-      const runLimit = first.datagram.data.length <= maxSegmentBytes ? limit : 0;
+      const runLimit =
+        first.datagram.data.length <= maxSegmentBytes ? Math.min(limit, index + MAX_SEGMENTS) : 0;
       let runBytes = 0;
       do {
         const { data } = queue[index++].datagram;

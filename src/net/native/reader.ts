@@ -62,7 +62,7 @@ export class Reader {
     turn.begin();
     this.root?.awake();
     try {
-      for (const datagram of batch) listener.received(datagram);
+      listener.received(batch);
     } finally {
       turn.end();
       if (batch.length > 0) this.size.handled(batch.length, clock.now() - this.readMs, this.hasBacklog);
@@ -77,7 +77,7 @@ export class Reader {
     const stoppedMs = this.options.clock.now();
     await eachTurnWhile(() => {
       const batch = this.takeBatch();
-      for (const datagram of batch) this.options.listener.received(datagram);
+      this.options.listener.received(batch);
       return batch.length > 0 && batch[batch.length - 1].timeMs <= stoppedMs;
     });
     this.drops.check();

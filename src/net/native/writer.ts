@@ -6,7 +6,7 @@ import type { Descriptor, Native } from './descriptor.js';
 
 const MAX_RETRIES = 3;
 /** A long turn writes as it goes. One that relays a single batch does not, since `sent` would have to queue. */
-const WRITE_AT = 4 * BATCH;
+const WRITE_AT = 2 * BATCH;
 const CANNOT_SEGMENT = ['EIO', 'ENOPROTOOPT', 'ENOTSUP', 'EOPNOTSUPP'];
 
 /** The sending half of a native socket. What is sent in one turn goes to the kernel in one call. */
@@ -70,7 +70,8 @@ export class Writer {
     const timeMs = this.options.clock.now();
     const result = addon.send(this.descriptor.fd, departures);
     if (result > 0) {
-      this.announce(this.take(outbox.datagramsIn(result)), timeMs);
+      const taken = this.take(outbox.datagramsIn(result));
+      this.options.listener.sent?.(taken, timeMs);
       return true;
     }
     const code = getSystemErrorName(result);
@@ -85,7 +86,8 @@ export class Writer {
     const wasEarlier = this.descriptor.reportErrors() || code === 'ECONNREFUSED';
     if (code === 'ENOBUFS') {
       // The interface's queue is the path's first hop: hiding its loss would blind the circuit breakers.
-      this.announce(this.giveUp(count, code), timeMs);
+      const lost = this.giveUp(count, code);
+      this.options.listener.sent?.(lost, timeMs);
     } else if (wasEarlier && this.retries < MAX_RETRIES) {
       this.retries++;
     } else if (count > 1 && (code === 'EINVAL' || code === 'EMSGSIZE')) {
@@ -105,11 +107,6 @@ export class Writer {
     const all = this.queue;
     this.queue = [];
     return all;
-  }
-
-  private announce(batch: readonly Outgoing[], timeMs: number): void {
-    const { sent } = this.options.listener;
-    if (sent) for (const outgoing of batch) sent(outgoing, timeMs, outgoing.ecn);
   }
 
   private giveUp(count: number, code: string): Outgoing[] {

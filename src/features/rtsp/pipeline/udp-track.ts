@@ -44,9 +44,11 @@ export class UdpTrack {
           // Many cameras do not listen on the ports that they name.
           undelivered: () => undefined,
           blocked: () => undefined,
-          received({ data, timeMs, from }) {
-            if (from && [host, track.transport?.source].includes(from.host)) receive(data, timeMs);
-            else context.drop('not-allowed');
+          received(batch) {
+            for (const { data, timeMs, from } of batch) {
+              if (from && [host, track.transport?.source].includes(from.host)) receive(data, timeMs);
+              else context.drop('not-allowed');
+            }
           },
         },
       },

@@ -24,3 +24,21 @@ it("keeps a Subject's ways when it is an output: other subscribers hear it, and 
   out.next(4);
   expect([t.pull('out'), overheard]).toEqual([[1, 2, 3], [2]]);
 });
+
+it('gives an element a context that it can destructure, spread and change', async () => {
+  const t = await testElement(
+    defineElement({
+      name: 'wrapping',
+      description: 'Hands its context to a helper',
+      run(_inputs, _options, context) {
+        const { drop } = context;
+        const copy = { ...context };
+        context.drop = (reason) => drop(`own-${reason}`);
+        drop('destructured');
+        copy.drop('spread', 2);
+        context.drop('reason');
+      },
+    }),
+  );
+  expect(t.drops()).toEqual({ destructured: 1, spread: 2, 'own-reason': 1 });
+});

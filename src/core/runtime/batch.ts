@@ -1,0 +1,48 @@
+// A batch is what an element emitted in a row on one pad. Each element downstream takes all of it before the next
+// begins, so the processor keeps one element's code at hand instead of fetching twenty elements' for each item.
+import { fits, type Format } from '../pad.js';
+import type { InputPad } from './input-pad.js';
+import type { Link } from './link.js';
+import type { Receiver } from './mailbox.js';
+import type { Node } from './node.js';
+
+class Handover implements Receiver {
+  taken = 0;
+
+  constructor(private readonly pad: InputPad) {}
+
+  /** Stops where the element fails or closes, as that changes its listeners. */
+  receive(batch: unknown): void {
+    const [items, { pad }] = [batch as readonly unknown[], this];
+    const { direct } = pad;
+    if (!direct) return;
+    while (this.taken < items.length && pad.direct === direct) direct(items[this.taken++]);
+  }
+}
+
+/** What the element cannot take as a batch, it is given an item at a time. */
+export function passBatch(link: Link, items: readonly unknown[]): void {
+  const { to } = link;
+  const handover = new Handover(to);
+  if (link.inlet === to && to.node.takesBatches) to.node.mailbox.tryBatch(handover, items);
+  for (let index = handover.taken; index < items.length; index++) link.inlet?.accept(items[index]);
+}
+
+function mayCarry({ from, feedback }: Link, format: Format<unknown>): boolean {
+  // Of any other element, we cannot tell what it turns the items into.
+  return !feedback && (!from.node.takesBatches || fits(from.format, format) || fits(format, from.format));
+}
+
+/** Whether items can reach one element by two of a pad's links. A branch at a time, they would come there out of order. */
+export function branchesMeet({ links, format }: Pick<Link['from'], 'links' | 'format'>): boolean {
+  const reached = new Set<Node>();
+  for (const link of links) {
+    const branch = new Set(link.feedback ? [] : [link.to.node]);
+    for (const node of branch) {
+      if (reached.has(node)) return true;
+      reached.add(node);
+      for (const next of node.outbound) if (mayCarry(next, format)) branch.add(next.to.node);
+    }
+  }
+  return false;
+}
