@@ -1,6 +1,8 @@
 // The command line tunes V8's garbage collector and compiler, and malloc. The library leaves the application's alone.
 import { getHeapSpaceStatistics, type HeapSpaceInfo, setFlagsFromString } from 'node:v8';
 import { loadAddon } from '../net/native/binding.js';
+import { traffic } from '../net/traffic.js';
+import { LOAD_CHECK_MS, ProcessLoad } from './process-load.js';
 
 const LARGE_HEAP_BYTES = 40e6;
 /** Under a light load and a heavy one. Less would move packets that are kept for repair into the old generation. */
@@ -9,14 +11,6 @@ const [LIGHT_YOUNG_BYTES, HEAVY_YOUNG_BYTES] = [0.75e6, 3e6];
 const [LIGHT_SPARE_BYTES, HEAVY_SPARE_BYTES] = [2 ** 17, 2 ** 23];
 /** The bytecode that a function runs before V8 considers compiling it. */
 const [EAGER_BUDGET, USUAL_BUDGET] = [8000, 67_584];
-/** Shares of the time for which the event loop is busy. */
-const [IDLE_UTILIZATION, LIGHT_UTILIZATION] = [0.004, 0.1];
-const EAGER_MS = 30_000;
-/** A heavy load costs far less once it is compiled, so it counts as over only after this long well below the limit. */
-const CALM_MS = 60_000;
-/** A shorter busy spell is over at once. */
-const SPELL_MS = 2000;
-const CHECK_MS = 500;
 /** Under a heavy load, the young generation can double many times between two checks. */
 const GROWTH_CHECK_MS = 20;
 /** Later versions complain of some flags. */
@@ -64,9 +58,9 @@ function limitSpareMemory(isLight: boolean): void {
  * @param isLive Short pauses matter more than throughput.
  */
 export function tuneV8(isLive: boolean): void {
-  let before = performance.eventLoopUtilization();
-  let [inForce, earlierUtilization, eagerMs] = ['', 0, EAGER_MS];
-  let [isLight, busyMs, calmMs] = [isLive, 0, CALM_MS];
+  const load = new ProcessLoad();
+  let [before, datagramsBefore] = [performance.eventLoopUtilization(), traffic.datagrams];
+  let [inForce, isLight] = ['', isLive];
   let youngWatch: NodeJS.Timeout | undefined;
 
   function setFlags(): void {
@@ -78,7 +72,7 @@ export function tuneV8(isLive: boolean): void {
     const mayGrow = !isLive || !isYoungEnough(young, isLight);
     const flags =
       `${oldGenerationFlags(old, isLight)} --semi-space-growth-factor=${mayGrow ? 2 : 1}` +
-      (isLive ? compilerFlags(eagerMs > 0) : '');
+      (isLive ? compilerFlags(load.isWarmingUp) : '');
     if (flags !== inForce) setFlagsFromString((inForce = flags));
     clearTimeout(youngWatch);
     if (isLive && mayGrow && !isLight) youngWatch = setTimeout(setFlags, GROWTH_CHECK_MS).unref();
@@ -87,21 +81,15 @@ export function tuneV8(isLive: boolean): void {
   function followLoad(): void {
     const now = performance.eventLoopUtilization();
     const { utilization } = performance.eventLoopUtilization(now, before);
-    // The first packets always make one busy spell, and that is just when functions are given their budgets.
-    const lasting = Math.min(utilization, earlierUtilization) || 0;
-    [before, earlierUtilization] = [now, utilization || 0];
-    if (lasting > IDLE_UTILIZATION) eagerMs -= CHECK_MS;
-    if (lasting > LIGHT_UTILIZATION) eagerMs = 0;
+    load.update(utilization || 0, traffic.datagrams - datagramsBefore);
+    [before, datagramsBefore] = [now, traffic.datagrams];
     const wasLight = isLight;
-    busyMs = lasting > LIGHT_UTILIZATION ? busyMs + CHECK_MS : 0;
-    if (busyMs >= SPELL_MS) calmMs = 0;
-    else if (lasting < LIGHT_UTILIZATION / 3) calmMs += CHECK_MS;
-    isLight = isLive && busyMs === 0 && calmMs >= CALM_MS;
+    isLight = isLive && load.isLight;
     if (isLight !== wasLight) limitSpareMemory(isLight);
     setFlags();
   }
 
   if (isLive) limitSpareMemory(isLight);
   followLoad();
-  setInterval(followLoad, CHECK_MS).unref();
+  setInterval(followLoad, LOAD_CHECK_MS).unref();
 }

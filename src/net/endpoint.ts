@@ -14,6 +14,7 @@ import {
   type SocketOptions,
   type SocketProvider,
 } from './socket.js';
+import { traffic } from './traffic.js';
 import { reportTroubles } from './troubles.js';
 
 export const SOCKET_EVENTS = {
@@ -74,6 +75,7 @@ function receiveInto(
   }
 
   function emit(batch: readonly Datagram[]): void {
+    traffic.datagrams += batch.length;
     for (const datagram of batch) {
       if (!accepts || (datagram.from && accepts(datagram.from, datagram.timeMs))) received.next(datagram);
       else refuse(datagram);
