@@ -26,7 +26,7 @@ export const pathMonitor = defineElement({
     context.consume(inputs.reports, (report) => monitor.feedback(report));
     context.consume(inputs.sent, (item) => monitor.sent(item));
     context.consume(inputs.rtcp, (item) => monitor.received(item));
-    context.consume(inputs.in, ({ state }) => monitor.setPaused(state === 'dead'));
+    context.consume(inputs.in, ({ state, joinedAtMs }) => monitor.setPaused(state === 'dead', joinedAtMs));
     context.state(() => {
       const { state, capacityBitsPerSecond: capacity, limitBitsPerSecond: limit } = monitor.state;
       return {

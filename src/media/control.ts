@@ -66,7 +66,7 @@ export interface PathState {
   readonly state: 'open' | 'full' | 'dead';
   /** What it carried when it was last full, or what a probe has shown since. Unset if it never was. */
   readonly capacityBitsPerSecond: number | undefined;
-  /** When the first packet left that the far end has reported on. */
+  /** When the first packet left that the far end has had, since it last started. From a gate: since the pause. */
   readonly joinedAtMs?: number;
   /** The rate to keep to, for as long as the path is taken to be narrow. The fields below come with it. */
   readonly limitBitsPerSecond?: number;

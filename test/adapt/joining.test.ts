@@ -67,6 +67,38 @@ describe('a far end that joins between two keyframes', () => {
     expect(frames.map(({ index }) => index)).toEqual(Array.from({ length: 20 }, (_, i) => 40 + i));
   });
 
+  /** A notice each second, the answer to it, a probe, and the keyframe: with three round trips, under 2 s. */
+  it.each([14_300, 22_300, 80_300])(
+    'by starting `receive` after %i ms has the group from its start, in 2 s',
+    async (receiveAtMs) => {
+      const source = video({ seconds: receiveAtMs / 1000 + 3, group: 140, kbits: 50 });
+      const rig = await start([source], {}, { receiveAtMs });
+      await rig.until(receiveAtMs + 2000);
+      const [first] = framesOf(rig.played).filter(({ decodable }) => decodable);
+      expect(first.index).toBe(140 * Math.floor(receiveAtMs / 7000));
+      const offered = rig.path.forward.filter(({ timeMs }) => timeMs > 13_300 && timeMs < receiveAtMs);
+      // Only RTCP: a frame is 312 bytes.
+      expect(Math.max(...offered.map(({ bytes }) => bytes))).toBeLessThan(300);
+    },
+  );
+
+  it.each([
+    ['before it went away', 4200, 6000],
+    ['while it was away', 3000, 6000],
+    ['that the pause still holds', 3000, 4300],
+  ])('by starting `receive` again gets, once, the keyframe %s', async (_, fromMs, toMs) => {
+    const rig = await start([video({ seconds: 8, group: 80, kbits: 200 })]);
+    await rig.until(fromMs);
+    await rig.far.stop();
+    await rig.until(toMs);
+    rig.played.length = 0;
+    await rig.startFar({ seed: 2 });
+    await rig.until(7900);
+    const frames = framesOf(rig.played).filter(({ decodable }) => decodable);
+    expect(frames[0].timeMs).toBeLessThan(toMs + 1000);
+    expect(frames.map((frame) => frame.index)).toEqual(frames.map((_, i) => 80 + i));
+  });
+
   it('by starting `receive` late has a picture within two seconds', async () => {
     const rig = await start([longGroups()], {}, { receiveAtMs: 3000 });
     await rig.until(8200);

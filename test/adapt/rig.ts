@@ -82,11 +82,12 @@ export async function start(
   );
   const place = receiver === 'receive' ? url : (port) => `127.0.0.1:${port}`;
   const ends = receiver === 'receive' ? { player: place(player) } : { to: place(player), mux: true };
-  const startFar = () =>
+  const startFar = (options = {}) =>
     testPipeline(receiver, {
       clock: clocks.receive,
       env: {},
       set: { listen: place(listen), ...ends, ...receive },
+      ...options,
     });
   const [source, ...fallback] = ports.map((port, i) => url(port) + (i === 0 ? query : ''));
   const set = { source, to: url(pathPort), latency: '1s', ...(fallback.length > 0 && { fallback }), ...send };
@@ -96,6 +97,7 @@ export async function start(
     played,
     playedRtcp,
     requests,
+    startFar,
     far: receiveAtMs > 0 ? undefined : await startFar(),
     near: await testPipeline('send', { clock: clocks.send, env: {}, set }),
     async until(timeMs) {

@@ -41,7 +41,7 @@ export class Gate<Packet extends { readonly stream: unknown }, Plan extends Prob
   latencyMs = 0;
   /** All of this pause's packets are still kept. */
   isPatient = false;
-  /** Also set from outside, when the packets that come next have waited elsewhere. */
+  /** For what a pause has held, or for the packets that come next if they have waited elsewhere. */
   catchUp = new CatchUp(0, 0);
   private held = new Denque<Held<Packet>>();
   /** The stream whose next packets complete a probe, and how many. */
@@ -85,11 +85,8 @@ export class Gate<Packet extends { readonly stream: unknown }, Plan extends Prob
     this.advance(nowMs);
   }
 
-  /**
-   * @param isUseful Picks the held packets that are still worth sending.
-   * @param plan Is given the time when the oldest of them came.
-   */
-  resume(nowMs: number, isUseful: (packet: Packet) => boolean, plan: (fromMs: number) => CatchUp): void {
+  /** Keeps the held packets that are still worth sending, and says when the oldest came. Set `catchUp` next. */
+  resume(nowMs: number, isUseful: (packet: Packet) => boolean): number {
     const all = this.held.toArray();
     this.probes = undefined;
     this.held = new Denque();
@@ -97,7 +94,7 @@ export class Gate<Packet extends { readonly stream: unknown }, Plan extends Prob
       if (isUseful(entry.packet)) this.held.push(entry);
       else this.listener.drop(entry.packet);
     }
-    this.catchUp = plan(this.held.peekFront()?.timeMs ?? nowMs);
+    return this.held.peekFront()?.timeMs ?? nowMs;
   }
 
   push(packet: Packet, bytes: number, nowMs: number): void {

@@ -14,10 +14,13 @@ const REPORTS_WITHOUT_FEEDBACK = 2;
 
 /**
  * Tells when a path is dead (RFC 8888 section 5): by per-packet feedback if the far end gives that, and otherwise
- * by its receiver reports. One that has never answered is left to the RTCP timeout.
+ * by its receiver reports. So is one that has sent no RTCP at all, just before the RTCP timeout would trip: that
+ * would keep the media off for 15 s more, even if the far end started meanwhile.
  */
 export class PathWatch {
   isDead = false;
+  /** Some RTCP has come, of whatever kind. */
+  hasSpoken = false;
   rttMs = 0;
   private readonly feedback = new Pulse();
   private readonly reports = new Pulse();
@@ -55,7 +58,9 @@ export class PathWatch {
 
   /** Says whether the path has just died. */
   check(nowMs: number, latencyMs: number): boolean {
-    if (this.isDead || !this.hasAnswered) return false;
+    if (this.isDead) return false;
+    if (!this.hasAnswered)
+      return (this.isDead = !this.hasSpoken && this.reports.silentMs(nowMs) > MOST_PATIENCE_MS);
     const byFeedback = this.feedback.usualMs !== undefined;
     const pulse = byFeedback ? this.feedback : this.reports;
     const silentMs = pulse.silentMs(nowMs);
@@ -75,7 +80,7 @@ export class PathWatch {
 
   private revive(): void {
     this.isDead = false;
-    this.hasAnswered = true;
+    this.hasAnswered = this.hasSpoken = true;
     this.reportsWhileDead = 0;
   }
 }

@@ -22,8 +22,13 @@ export class Probes implements ProbePlan {
   private owedBytes = 0;
   private knockedMs = -Infinity;
 
-  constructor(readonly sinceMs: number) {
-    this.lastMs = this.heardMs = sinceMs;
+  /** A far end that has never spoken gets none until it does. */
+  constructor(
+    readonly sinceMs: number,
+    hasSpoken: boolean,
+  ) {
+    this.lastMs = sinceMs;
+    this.heardMs = hasSpoken ? sinceMs : -Infinity;
   }
 
   offer(bytes: number, nowMs: number): boolean {

@@ -12,7 +12,7 @@ const ANSWER_DELAY_MS = 250;
 const ANSWER_SPACING_MS = 2000;
 const FORGET_AFTER_MS = 15_000;
 
-/** A datagram with an SR that belongs to no stream. */
+/** A datagram with an SR or a stop notice that belongs to no stream. */
 export interface Call extends LastSenderReport {
   readonly from: Address | undefined;
   readonly to: Address | undefined;

@@ -25,6 +25,7 @@ export class Monitor {
   private readonly stalls: StallWatch;
   private feedbackAtMs = -Infinity;
   private joinedAtMs: number | undefined = undefined;
+  private reporter: number | undefined = undefined;
   private isSilent = false;
   private isPaused = false;
   private isJudgementDue = false;
@@ -67,6 +68,7 @@ export class Monitor {
   }
 
   received({ packets, timeMs }: RtcpDatagram): void {
+    for (const packet of packets) if (packet.type === 'ccfb') this.heard(packet.ssrc);
     if (timeMs - this.feedbackAtMs < FEEDBACK_OVER_MS) return;
     const blocks = packets.flatMap((packet) =>
       packet.type === 'rr' || packet.type === 'sr' ? packet.reports : [],
@@ -81,8 +83,16 @@ export class Monitor {
     this.tell(this.judge.isFull);
   }
 
-  setPaused(isPaused: boolean): void {
+  /** What entered the gate since `keptFromMs` is sent after all, also to a far end that joined later. */
+  setPaused(isPaused: boolean, keptFromMs = Infinity): void {
+    if (this.joinedAtMs !== undefined) this.joinedAtMs = Math.min(this.joinedAtMs, keptFromMs);
     this.setDead(this.isSilent && isPaused, isPaused);
+  }
+
+  /** A silence that ends under a new SSRC was a restart of the far end. */
+  private heard(reporter: number): void {
+    if (reporter !== this.reporter && this.state.state === 'dead') this.joinedAtMs = undefined;
+    this.reporter = reporter;
   }
 
   private setDead(isSilent: boolean, isPaused: boolean): void {

@@ -47,7 +47,7 @@ export class Selector implements Leg {
     (route) => this.close(route, false),
   );
   private firstSentMs = Infinity;
-  private hasJoined = false;
+  private joinedAtMs = -Infinity;
   private readonly plain = new Set<Picture>();
 
   constructor(
@@ -88,8 +88,8 @@ export class Selector implements Leg {
     if (path.holdUntilMs !== this.budget.path.holdUntilMs) this.switcher.onFull(nowMs);
     this.budget.path = path;
     for (const picture of this.pictures) picture.update(nowMs);
-    if (this.hasJoined || path.joinedAtMs === undefined || path.state === 'dead') return;
-    this.hasJoined = true;
+    if (path.joinedAtMs === undefined || path.joinedAtMs <= this.joinedAtMs || path.state === 'dead') return;
+    this.joinedAtMs = path.joinedAtMs;
     if (path.joinedAtMs - this.firstSentMs < JOINED_LATE_MS) return;
     for (const { source, keyAtMs } of this.pictures)
       if (source && keyAtMs < path.joinedAtMs) source.wantsReplay = true;

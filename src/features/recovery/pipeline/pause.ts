@@ -13,6 +13,9 @@ import { Holder, type HolderOutputs } from './holder.js';
 import { showsStall } from './stall.js';
 
 const WHY = 'the far end has stopped confirming that packets arrive';
+const NEVER_SPOKE =
+  'the far end has never answered. It goes on when it does. If the far end is running, it may have another SRTP ' +
+  'key, or send no RTCP, as ffmpeg does not: then put `rtpipe receive` before it';
 /** A packet that has waited so long, with none handled meanwhile, shows that our own process stood still. */
 const STALL_MS = 100;
 /** After that, the feedback that came meanwhile is read within this time. */
@@ -41,7 +44,7 @@ export class Pause extends Holder<Probes> {
   }
 
   protected get stoppedReason(): string {
-    return `Paused: ${WHY}. It goes on when they do`;
+    return `Paused: ${this.watch.hasSpoken ? `${WHY}. It goes on when they do` : NEVER_SPOKE}`;
   }
 
   push(packet: RtpPacket): void {
@@ -51,7 +54,7 @@ export class Pause extends Holder<Probes> {
     this.pushedMs = nowMs;
     if (nowMs - this.wokeMs >= READ_MS && this.watch.check(nowMs, this.gate.latencyMs)) {
       [this.heedsKnocks, this.isMediaHeard] = [this.isMediaHeard, false];
-      this.gate.pause(new Probes(nowMs));
+      this.gate.pause(new Probes(nowMs, this.watch.hasSpoken));
       this.tell({ state: 'dead', capacityBitsPerSecond: undefined });
     }
     this.admit(packet, nowMs);
@@ -77,6 +80,7 @@ export class Pause extends Holder<Probes> {
   }
 
   readRtcp({ packets, from, timeMs }: RtcpDatagram): void {
+    this.watch.hasSpoken = true;
     this.gate.probes?.heardRtcp(timeMs);
     let showsProgress = false;
     for (const packet of packets) {
@@ -114,12 +118,12 @@ export class Pause extends Holder<Probes> {
     const isWhole = wasStall && gate.isPatient;
     if (!isWhole) gate.dropOverdue(nowMs);
     const decodable = fromKeyframe(gate.packets);
-    gate.resume(
+    const keptFromMs = gate.resume(
       nowMs,
       (packet) => isWhole || !stopped.has(packet.stream) || decodable.has(packet),
-      (fromMs) => CatchUp.through(isWhole ? this.bottleneck.bitsPerSecond : undefined, nowMs, fromMs),
     );
-    this.tell({ state: 'open', capacityBitsPerSecond: undefined });
+    gate.catchUp = CatchUp.through(isWhole ? this.bottleneck.bitsPerSecond : undefined, nowMs, keptFromMs);
+    this.tell({ state: 'open', capacityBitsPerSecond: undefined, joinedAtMs: keptFromMs });
     const message = `The path is back, and the media goes on after a pause of ${(pausedMs / 1000).toFixed(1)} s`;
     if (stopped.size > 0) context.emit('path.resumed', { pausedMs, message });
     this.goOn(isWhole);
@@ -127,8 +131,10 @@ export class Pause extends Holder<Probes> {
 
   private announce(stream: RtpStream): void {
     if (this.stopped.size === 0) {
-      const message = `The media is paused, since ${WHY}. A few packets probe the path, and it goes on when they get through`;
-      this.context.emit('path.paused', { message });
+      const why = this.watch.hasSpoken
+        ? `${WHY}. A few packets probe the path, and it goes on when they get through`
+        : NEVER_SPOKE;
+      this.context.emit('path.paused', { message: `The media is paused, since ${why}` });
     }
     this.stop(stream, 'no-feedback', '');
   }

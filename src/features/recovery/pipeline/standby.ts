@@ -80,11 +80,8 @@ export class Standby extends Holder<Trains> {
     this.resumedMs = nowMs;
     this.overload.clear();
     const safeSpeed = Math.min(USUAL_SPEED, Math.max(LEAST_SPEED, CATCH_UP_SHARE * speed));
-    this.gate.resume(
-      nowMs,
-      () => true,
-      (fromMs) => new CatchUp(nowMs, fromMs, safeSpeed),
-    );
+    const keptFromMs = this.gate.resume(nowMs, () => true);
+    this.gate.catchUp = new CatchUp(nowMs, keptFromMs, safeSpeed);
     const pausedMs = Math.round(nowMs - sinceMs);
     const message = `The path has room, and the video goes on after a pause of ${(pausedMs / 1000).toFixed(1)} s`;
     this.context.emit('path.resumed', { pausedMs, message });

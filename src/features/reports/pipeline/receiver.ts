@@ -2,7 +2,9 @@
 import type { ElementContext } from '../../../core/context.js';
 import { Alarm } from '../../../media/alarm.js';
 import { ageOf } from '../../../media/freshness.js';
+import { isInBand } from '../../../media/in-band.js';
 import { makeRtcp, type RtcpDatagram, type RtpPacket, sizeOf } from '../../../media/packets.js';
+import { stopNotice } from '../../../media/stop-notice.js';
 import type { StreamStatus } from '../../../media/stream.js';
 import { compactNtp } from '../../../wire/ntp.js';
 import type { Bye, ReceiverReport, RtcpPacket, SdesChunk, SenderReport } from '../../../wire/rtcp/types.js';
@@ -151,11 +153,20 @@ export class Receiver {
 
   private hearCaller(datagram: RtcpDatagram): void {
     const { packets, from, to, timeMs } = datagram;
-    const report = packets.find((packet) => packet.type === 'sr');
+    // A sender that has stopped says so far more often than it reports, and waits for any answer.
+    const report =
+      packets.find((packet) => packet.type === 'sr') ??
+      packets.filter(isInBand).find((packet) => stopNotice.read(packet));
     if (!report || packets.some((packet) => packet.type === 'bye')) return;
     const chunks = packets.flatMap((packet) => (packet.type === 'sdes' ? packet.chunks : []));
     const chunk = chunks.find(({ ssrc }) => ssrc === report.ssrc);
-    const call = { from, to, timeMs, ssrc: report.ssrc, lastSr: compactNtp(report.ntp) };
+    const call = {
+      from,
+      to,
+      timeMs,
+      ssrc: report.ssrc,
+      lastSr: report.type === 'sr' ? compactNtp(report.ntp) : 0,
+    };
     if (this.callers.size === 0) this.alarm.set(this.context.clock.now() + CALLER_POLL_MS);
     const answer = this.callers.hear({ ...call, cname: chunk && cnameOf(chunk) }, sizeOf(datagram));
     if (answer) this.send(answer);
