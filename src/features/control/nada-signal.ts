@@ -41,18 +41,6 @@ class Totals {
   receivedBytes = 0;
   lastSentMs = -Infinity;
   lastArrivalMs = NaN;
-
-  copy(from: Totals): this {
-    this.timeMs = from.timeMs;
-    this.packets = from.packets;
-    this.lost = from.lost;
-    this.marked = from.marked;
-    this.sentBytes = from.sentBytes;
-    this.receivedBytes = from.receivedBytes;
-    this.lastSentMs = from.lastSentMs;
-    this.lastArrivalMs = from.lastArrivalMs;
-    return this;
-  }
 }
 
 /** Equation 1, fading out over one loss interval once the last loss has expired. */
@@ -102,12 +90,8 @@ export class NadaSignal {
     // No loss-based flow is at work in a queue that stays empty. Warping then would hide our own next one.
     if (nowMs - this.queuedAtMs > IDLE_QUEUE_MS) losses.packetsSinceLoss = Infinity;
     totals.timeMs = nowMs;
-    // Entries and their list are used again: with thousands of streams, fresh ones would outlive the young generation.
-    while (history.length > 2 && nowMs - history[2].timeMs >= LOGWIN) history.shift();
-    const isFirstSpare = history.length > 1 && nowMs - history[1].timeMs >= LOGWIN;
-    const entry = isFirstSpare ? history[0] : new Totals();
-    if (isFirstSpare) for (let at = 1; at < history.length; at++) history[at - 1] = history[at];
-    history[history.length - (isFirstSpare ? 1 : 0)] = entry.copy(totals);
+    history.push({ ...totals });
+    while (history.length > 1 && nowMs - history[1].timeMs >= LOGWIN) history.shift();
     const start = history[0];
     if (nowMs - start.timeMs < LOGWIN) return undefined;
 
