@@ -37,11 +37,14 @@ function oldGenerationFlags(old: HeapSpaceInfo, isLight: boolean): string {
   return `${growing} --${forSize ? '' : 'no-'}optimize-for-size${bytecode}`;
 }
 
-/** Queued packets and the state of streams survive a collection, whose pause then grows with the young generation. */
-function isYoungEnough(young: HeapSpaceInfo, isLight: boolean): boolean {
-  return (
-    young.space_used_size + young.space_available_size > (isLight ? LIGHT_YOUNG_BYTES : HEAVY_YOUNG_BYTES)
-  );
+/**
+ * Queued packets and the state of streams survive a collection, whose pause then grows with the young generation.
+ * Where little survives, V8 takes many seconds to each step of growth, so one step goes all the way.
+ */
+function youngGrowthFactor(young: HeapSpaceInfo, isLight: boolean): number {
+  const wantedBytes = isLight ? LIGHT_YOUNG_BYTES : HEAVY_YOUNG_BYTES;
+  const steps = Math.ceil(Math.log2(wantedBytes / (young.space_used_size + young.space_available_size)));
+  return 2 ** Math.max(0, Math.min(2, steps));
 }
 
 function limitSpareMemory(isLight: boolean): void {
@@ -69,13 +72,13 @@ export function tuneV8(isLive: boolean): void {
       spaces.find((each) => each.space_name === name),
     );
     if (!old || !young) return;
-    const mayGrow = !isLive || !isYoungEnough(young, isLight);
+    const growth = isLive ? youngGrowthFactor(young, isLight) : 2;
     const flags =
-      `${oldGenerationFlags(old, isLight)} --semi-space-growth-factor=${mayGrow ? 2 : 1}` +
+      `${oldGenerationFlags(old, isLight)} --semi-space-growth-factor=${growth}` +
       (isLive ? compilerFlags(load.isWarmingUp) : '');
     if (flags !== inForce) setFlagsFromString((inForce = flags));
     clearTimeout(youngWatch);
-    if (isLive && mayGrow && !isLight) youngWatch = setTimeout(setFlags, GROWTH_CHECK_MS).unref();
+    if (isLive && growth > 1 && !isLight) youngWatch = setTimeout(setFlags, GROWTH_CHECK_MS).unref();
   }
 
   function followLoad(): void {
