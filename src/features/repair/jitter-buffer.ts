@@ -18,6 +18,11 @@ export interface Playout {
   giveUp(): void;
 }
 
+interface Skip {
+  from: number;
+  readonly end: number;
+}
+
 /** `pass` is for the caller to deliver now, and `held` comes out of `release`. */
 export type Admission = 'pass' | 'held' | 'duplicate' | 'too-late';
 
@@ -25,7 +30,7 @@ export class JitterBuffer {
   /** What waits, from `next` on, and before that what was delivered. */
   readonly history: History;
   next = 0;
-  private skips: { readonly from: number; readonly end: number }[] = [];
+  private skips: Skip[] = [];
   private expectedFrom = -Infinity;
 
   constructor(
@@ -72,7 +77,7 @@ export class JitterBuffer {
   }
 
   isMissing(sequence: number): boolean {
-    return sequence >= this.next && !this.history.get(sequence) && !this.isSkipped(sequence);
+    return sequence >= this.next && !this.history.get(sequence) && !this.skipOf(sequence);
   }
 
   /** `timeMs` is what its wait is counted from, and that of any gap which it shows. */
@@ -81,8 +86,11 @@ export class JitterBuffer {
     if (history.get(sequence)) return 'duplicate';
     if (sequence < this.next) {
       // The encoder's packets reached the sender in this order.
-      if (!history.has(sequence) || !this.isSkipped(sequence)) return 'too-late';
-      history.set(sequence, packet);
+      const skip = this.skipOf(sequence);
+      if (!skip) return 'too-late';
+      // Where it cannot be kept, a copy of it must still not pass.
+      if (history.has(sequence)) history.set(sequence, packet);
+      else skip.from = sequence + 1;
       return 'pass';
     }
     const passes = sequence === this.next && this.isEmpty && !this.playout.isConstant;
@@ -99,7 +107,7 @@ export class JitterBuffer {
     while (!this.isEmpty) {
       const sequence = this.next;
       const packet = history.get(sequence);
-      const isSkipped = !packet && this.isSkipped(sequence);
+      const isSkipped = !packet && this.skipOf(sequence) !== undefined;
       const waits = packet ? playout.isConstant : !isSkipped && sequence >= this.expectedFrom;
       if (!all && waits && nowMs < this.dueMs) {
         history.forget(-Infinity, sequence);
@@ -111,7 +119,7 @@ export class JitterBuffer {
     }
   }
 
-  private isSkipped(sequence: number): boolean {
-    return this.skips.some(({ from, end }) => sequence >= from && sequence < end);
+  private skipOf(sequence: number): Skip | undefined {
+    return this.skips.find(({ from, end }) => sequence >= from && sequence < end);
   }
 }

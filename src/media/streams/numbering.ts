@@ -9,8 +9,9 @@ const WINDOW = 4096;
 /** A copy's timestamp lies no further back than this, and four times what the stream's pace explains. */
 const SLACK_TICKS = 2 ** 21;
 /** Resends come in bursts, among new packets. Copies that go on in order, and alone, are a source starting over. */
-const REPLAY_MS = 500;
-const REPLAY_PACKETS = 8;
+const REPLAY = { leastMs: 500, leastPackets: 8 };
+/** So with late packets, behind one that leapt ahead: that was a stray, and they must not all count as late. */
+const LEAP = { leastMs: 100, leastPackets: 4 };
 
 /** Where a packet stands among those of its stream. */
 export interface Numbering {
@@ -53,11 +54,13 @@ export class Classifier {
     const isNear = -step < MAX_MISORDER;
     if (!isNear && (-step >= WINDOW || extended < this.base)) return this.stray(sequence, timestamp);
     if (!this.hasSeen(extended)) {
-      if (-step >= MAX_DROPOUT) return this.stray(sequence, timestamp);
+      const followsLeap =
+        step < -1 && !this.hasSeen(this.highest - 1) && this.goesOnAlone(sequence, timeMs, LEAP);
+      if (-step >= MAX_DROPOUT || followsLeap) return this.stray(sequence, timestamp);
       this.mark(extended);
       return { kind: 'late', run: this.usual.run };
     }
-    const isCopy = isNear || (this.isPast(-step, timestamp) && !this.isReplay(sequence, timeMs));
+    const isCopy = isNear || (this.isPast(-step, timestamp) && !this.goesOnAlone(sequence, timeMs, REPLAY));
     return isCopy ? { kind: 'resent', run: this.usual.run } : this.stray(sequence, timestamp);
   }
 
@@ -98,12 +101,12 @@ export class Classifier {
     return this.ticks > 0 && ticksBack >= 0 && ticksBack <= SLACK_TICKS + 4 * usualTicks;
   }
 
-  private isReplay(sequence: number, timeMs: number): boolean {
+  private goesOnAlone(sequence: number, timeMs: number, { leastMs, leastPackets }: typeof REPLAY): boolean {
     const step = sequenceDelta(sequence, this.replay?.last ?? sequence);
     if (!this.replay || step <= 0 || step >= MAX_MISORDER)
       this.replay = { last: 0, packets: 0, sinceMs: timeMs };
     this.replay.last = sequence;
-    return ++this.replay.packets >= REPLAY_PACKETS && timeMs - this.replay.sinceMs >= REPLAY_MS;
+    return ++this.replay.packets >= leastPackets && timeMs - this.replay.sinceMs >= leastMs;
   }
 
   /** Very late copies can pass for a restart. The way back from it is then no loss. */
