@@ -37,13 +37,9 @@ function oldGenerationFlags(old: HeapSpaceInfo, isLight: boolean): string {
   return `${growing} --${forSize ? '' : 'no-'}optimize-for-size${bytecode}`;
 }
 
-/**
- * Queued packets and the state of streams survive a collection, whose pause then grows with the young generation.
- * Where little survives, V8 takes many seconds to each step of growth, so one step goes all the way.
- */
-function youngGrowthFactor(young: HeapSpaceInfo, isLight: boolean): number {
-  const wantedBytes = isLight ? LIGHT_YOUNG_BYTES : HEAVY_YOUNG_BYTES;
-  const steps = Math.ceil(Math.log2(wantedBytes / (young.space_used_size + young.space_available_size)));
+/** Queued packets and the state of streams survive a collection, whose pause then grows with the young generation. */
+function youngGrowthFactor(youngBytes: number, isLight: boolean): number {
+  const steps = Math.ceil(Math.log2((isLight ? LIGHT_YOUNG_BYTES : HEAVY_YOUNG_BYTES) / youngBytes));
   return 2 ** Math.max(0, Math.min(2, steps));
 }
 
@@ -65,6 +61,7 @@ export function tuneV8(isLive: boolean): void {
   let [before, datagramsBefore] = [performance.eventLoopUtilization(), traffic.datagrams];
   let [inForce, isLight] = ['', isLive];
   let youngWatch: NodeJS.Timeout | undefined;
+  let survivor: unknown[] | undefined;
 
   function setFlags(): void {
     const spaces = getHeapSpaceStatistics();
@@ -72,13 +69,17 @@ export function tuneV8(isLive: boolean): void {
       spaces.find((each) => each.space_name === name),
     );
     if (!old || !young) return;
-    const growth = isLive ? youngGrowthFactor(young, isLight) : 2;
+    const youngBytes = young.space_used_size + young.space_available_size;
+    const growth = isLive ? youngGrowthFactor(youngBytes, isLight) : 2;
     const flags =
       `${oldGenerationFlags(old, isLight)} --semi-space-growth-factor=${growth}` +
       (isLive ? compilerFlags(load.isWarmingUp) : '');
     if (flags !== inForce) setFlagsFromString((inForce = flags));
     clearTimeout(youngWatch);
-    if (isLive && growth > 1 && !isLight) youngWatch = setTimeout(setFlags, GROWTH_CHECK_MS).unref();
+    if (!isLive || isLight || growth === 1) return;
+    youngWatch = setTimeout(setFlags, GROWTH_CHECK_MS).unref();
+    // It grows only once as much as it holds has survived, which a plain relay takes many seconds to.
+    survivor ??= new Array(Math.ceil(youngBytes / 6));
   }
 
   function followLoad(): void {
@@ -89,10 +90,15 @@ export function tuneV8(isLive: boolean): void {
     const wasLight = isLight;
     isLight = isLive && load.isLight;
     if (isLight !== wasLight) limitSpareMemory(isLight);
+    survivor = undefined;
     setFlags();
   }
 
-  if (isLive) limitSpareMemory(isLight);
+  if (isLive) {
+    limitSpareMemory(isLight);
+    // Packets die young, so a collection has little to do, and waking helper threads costs more than they save.
+    setFlagsFromString('--no-parallel-scavenge --no-concurrent-array-buffer-sweeping');
+  }
   followLoad();
   setInterval(followLoad, LOAD_CHECK_MS).unref();
 }
