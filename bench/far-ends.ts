@@ -1,6 +1,7 @@
 // The memory that `send` takes for each further far end. Usage: npm run bench:far-ends -- [--srtp]
 import { setImmediate } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
+import { getHeapCodeStatistics } from 'node:v8';
 import type * as Testing from '../src/testing/index.js';
 import { KEY } from './hardening/rig.js';
 
@@ -8,7 +9,8 @@ import { KEY } from './hardening/rig.js';
 const built = new URL('../dist/testing.js', import.meta.url).href;
 const { testPipeline } = (await import(built)) as typeof Testing;
 
-const [FEW, MANY] = [5, 35];
+/** Far enough apart that what V8 learns about the code adds little to each. */
+const [FEW, MANY] = [20, 100];
 /** Longer than any log of packets is kept. */
 const RUN_MS = 9000;
 const CAMERA = {
@@ -19,8 +21,14 @@ const CAMERA = {
   links: ['source ! out'],
 };
 
+interface Memory {
+  readonly dataBytes: number;
+  /** All far ends run the same code, but V8 compiles more of it in a run that does more work. */
+  readonly codeBytes: number;
+}
+
 /** The heap and buffers in use while `send` serves so many, once their own `receive` has gone. */
-async function liveBytesWith(farEnds: number, key: string | undefined): Promise<number> {
+async function memoryWith(farEnds: number, key: string | undefined): Promise<Memory> {
   const to = Array.from({ length: farEnds }, (_, index) => `rtp://127.0.0.1:${6000 + 2 * index}`);
   const send = await testPipeline('send', {
     set: { source: 'rtp://127.0.0.1:5004', to, key },
@@ -40,14 +48,24 @@ async function liveBytesWith(farEnds: number, key: string | undefined): Promise<
   globalThis.gc?.();
   globalThis.gc?.();
   const { heapUsed, arrayBuffers } = process.memoryUsage();
+  const code = getHeapCodeStatistics();
+  const codeBytes = code.code_and_metadata_size + code.bytecode_and_metadata_size;
   await Promise.all([camera.stop(), send.stop()]);
-  return heapUsed + arrayBuffers;
+  return { dataBytes: heapUsed + arrayBuffers - codeBytes, codeBytes };
 }
 
 const { values } = parseArgs({ options: { srtp: { type: 'boolean' } } });
 const key = values.srtp ? KEY : undefined;
-// The first run has the code compiled, which would otherwise count against the second.
-await liveBytesWith(FEW, key);
-const [few, many] = [await liveBytesWith(FEW, key), await liveBytesWith(MANY, key)];
-console.log(`${FEW} far ends: ${(few / 1e6).toFixed(1)} MB. ${MANY}: ${(many / 1e6).toFixed(1)} MB.`);
-console.log(`Each further far end: ${((many - few) / (MANY - FEW) / 1e3).toFixed(0)} kB (target: under 100)`);
+// The first run loads what every later one finds ready.
+await memoryWith(FEW, key);
+const [few, many] = [await memoryWith(FEW, key), await memoryWith(MANY, key)];
+const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(1)} MB`;
+for (const [count, { dataBytes, codeBytes }] of [
+  [FEW, few],
+  [MANY, many],
+] as const)
+  console.log(
+    `${count} far ends: ${megabytes(dataBytes)} of data, and ${megabytes(codeBytes)} of compiled code`,
+  );
+const eachBytes = (many.dataBytes - few.dataBytes) / (MANY - FEW);
+console.log(`Each further far end: ${(eachBytes / 1e3).toFixed(0)} kB of data (target: under 100)`);

@@ -16,11 +16,11 @@ export async function validate(files: readonly string[], flags: ValidateFlags): 
   let status: number = EXIT.done;
   for (const file of files) {
     try {
-      const { elements, links } = await loadPlan(file, {
+      const { elements, wiring } = await loadPlan(file, {
         ...loadOptions(flags),
         allowMissingParams: flags.allowMissingParams,
       });
-      const summary = `${file}: valid (${counted(elements.length, 'element')}, ${counted(links.length, 'link')})`;
+      const summary = `${file}: valid (${counted(elements.length, 'element')}, ${counted(wiring.links().length, 'link')})`;
       print(flags.json ? jsonLine({ file, valid: true, problems: [] }) : printable(summary));
     } catch (error) {
       if (!(error instanceof DescriptionError)) throw error;

@@ -74,7 +74,7 @@ export function graphOf(plan: Plan): Graph {
     name: plan.name,
     elements: plan.elements.map(graphElement),
     bins: plan.bins,
-    links: plan.links.map(({ from, to, feedback }) => ({
+    links: plan.wiring.links().map(({ from, to, feedback }) => ({
       from: end(from),
       to: end(to),
       format: from.element.outputFormats.get(from.pad)?.name ?? 'any',

@@ -4,6 +4,7 @@ import type { Description, OnChildError } from './description.js';
 import type { ElementDefinition } from './element.js';
 import { InputError } from './errors.js';
 import type { Format } from './pad.js';
+import type { Wiring } from './wiring.js';
 
 /** Elements that fail and restart together. */
 export interface PlannedUnit {
@@ -26,8 +27,8 @@ export interface PlannedElement {
   readonly shownOptions: Record<string, unknown>;
   readonly onError: 'stop' | 'restart';
   readonly unit: PlannedUnit | undefined;
-  /** What each output really carries. */
-  readonly outputFormats: Map<string, Format<unknown>>;
+  /** What each output really carries. Elements that are alike share it. */
+  outputFormats: Map<string, Format<unknown>>;
 }
 
 export interface PlannedPad {
@@ -70,11 +71,7 @@ export interface Plan {
   /** Upstream before downstream. */
   readonly elements: readonly PlannedElement[];
   readonly bins: readonly PlannedBin[];
-  readonly links: readonly PlannedLink[];
-  /** For each `bin.pad`, the `element.pad` outputs that feed it. */
-  readonly binOutputs: ReadonlyMap<string, readonly string[]>;
-  /** And the inputs that it feeds. */
-  readonly binInputs: ReadonlyMap<string, readonly string[]>;
+  readonly wiring: Wiring;
   /** What each `defineBin` bin gave, by its id. */
   readonly computed: ReadonlyMap<string, Description>;
   /** Text that must show nowhere. */

@@ -8,6 +8,7 @@ import {
   type PlannedUnit,
 } from '../plan.js';
 import { suggest } from '../suggest.js';
+import { type BinPads, Wiring } from '../wiring.js';
 import { compile, type CompileOptions } from './compile.js';
 import { unitOf } from './on-error.js';
 import type { Side } from './ports.js';
@@ -76,9 +77,12 @@ function placed(plan: Checked, { id: child, bin }: ChildRequest, unit: PlannedUn
     plan.elements.filter(({ definition }) => definition.name !== STAND_IN).map((each) => [each, move(each)]),
   );
   const end = ({ element, pad }: PlannedPad): PlannedPad => ({ element: moved.get(element) ?? element, pad });
-  const pads = (byBin: Checked['binOutputs']): Checked['binOutputs'] =>
+  const pads = (side: Side): BinPads =>
     new Map(
-      [...byBin].map(([pad, inner]) => [pad.startsWith('.') ? child + pad : inside(pad), inner.map(inside)]),
+      [...plan.wiring.binPads(side)].map(([pad, inner]) => [
+        pad.startsWith('.') ? child + pad : inside(pad),
+        inner.map(inside),
+      ]),
     );
   return {
     ...plan,
@@ -87,9 +91,11 @@ function placed(plan: Checked, { id: child, bin }: ChildRequest, unit: PlannedUn
       { id: child, type: plan.name, bin },
       ...plan.bins.map((each) => ({ ...each, id: inside(each.id), bin: inside(each.bin) })),
     ],
-    links: plan.links.map((link) => ({ ...link, from: end(link.from), to: end(link.to) })),
-    binInputs: pads(plan.binInputs),
-    binOutputs: pads(plan.binOutputs),
+    wiring: new Wiring(
+      plan.wiring.links().map((link) => ({ ...link, from: end(link.from), to: end(link.to) })),
+      pads('input'),
+      pads('output'),
+    ),
   };
 }
 

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { ElementDefinition } from '../element.js';
 import { outerPadId, type Plan } from '../plan.js';
+import { Wiring } from '../wiring.js';
 import type { Catalog } from './catalog.js';
 import { Expansion } from './expand.js';
 import { resolveFormats } from './formats.js';
@@ -132,9 +133,7 @@ export async function compile(
     wantsVirtualClock: description.clock === 'virtual',
     elements,
     bins: [...expansion.bins.keys()],
-    links,
-    binOutputs: padsBehind('output', expansion, ports),
-    binInputs: padsBehind('input', expansion, ports),
+    wiring: new Wiring(links, padsBehind('input', expansion, ports), padsBehind('output', expansion, ports)),
     computed: expansion.computed,
     secrets: problems.secrets,
     environmentValues: values.environmentValues,

@@ -68,17 +68,14 @@ function reportDuplicates(node: Node, at: (offset: number) => Location, problems
   }
 }
 
-const valuesByKey = new WeakMap<Node, Map<unknown, Node | undefined>>();
+/** An object's node, with its values by key once one has been looked up. */
+type Indexed = Node & { valuesByKey?: Map<unknown, Node | undefined> };
 
 /** Of duplicate keys the last one holds, as in the value. */
-function childOf(node: Node | undefined, key: string | number): Node | undefined {
+function childOf(node: Indexed | undefined, key: string | number): Node | undefined {
   if (node?.type !== 'object') return node?.children?.[key as number];
-  if (!valuesByKey.has(node))
-    valuesByKey.set(
-      node,
-      new Map(node.children?.map(({ children }) => [children?.[0].value, children?.[1]])),
-    );
-  return valuesByKey.get(node)?.get(key);
+  node.valuesByKey ??= new Map(node.children?.map(({ children }) => [children?.[0].value, children?.[1]]));
+  return node.valuesByKey.get(key);
 }
 
 function offsetOf(root: Node, path: Path, part: 'key' | number | undefined): number {

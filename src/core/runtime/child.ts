@@ -1,6 +1,7 @@
 import type { Child as PublicChild, ChildStatus } from '../child.js';
 import { InputError } from '../errors.js';
 import type { Plan } from '../plan.js';
+import type { Node } from './node.js';
 import { type Boundary, Part } from './part.js';
 import { drainOut } from './retire.js';
 import type { Run } from './run.js';
@@ -133,12 +134,13 @@ export class Child implements PublicChild {
     const { id, run } = this;
     this.part = part;
     run.graph.version++;
+    const onProgress = (node: Node): void => {
+      part.progress.update(node);
+      if (part.progress.hasReachedSinks || part.progress.unfinished.size === 0) void this.remove();
+    };
     for (const node of part.fresh) {
       run.graph.nodes.set(node.id, node);
-      node.onProgress = () => {
-        part.progress.update(node);
-        if (part.progress.hasReachedSinks || part.progress.unfinished.size === 0) void this.remove();
-      };
+      node.onProgress = onProgress;
     }
     const unit = part.units.get(id);
     if (unit) {

@@ -63,8 +63,7 @@ export class RunContext {
   }
 
   isLinked(pad: string): boolean {
-    const { inputs, outputs } = this.node;
-    const isLinked = Boolean(inputs.get(pad)?.links.length || outputs.get(pad)?.links.length);
+    const isLinked = this.node.linksOf(pad).length > 0;
     (this.toldLinked ??= new Map()).set(pad, isLinked);
     return isLinked;
   }
@@ -82,7 +81,7 @@ export class RunContext {
   }
 
   formatOf(output: string): Format<unknown> {
-    return this.node.outputs.get(output)?.format ?? anyFormat;
+    return this.node.output(output)?.format ?? anyFormat;
   }
 
   shared<T>(key: string, create: () => T): T {

@@ -1,7 +1,7 @@
 // What a reload keeps, changes and replaces.
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../errors.js';
-import type { Plan, PlannedElement } from '../plan.js';
+import type { Plan, PlannedElement, PlannedLink } from '../plan.js';
 import { isStreamEnd } from '../streams/ends.js';
 import { changeOption } from './control.js';
 import type { LiveGraph } from './live-graph.js';
@@ -45,7 +45,7 @@ function canStay(node: Node, next: PlannedElement, linked: ReadonlySet<string>, 
     // One that waits for a restart, or was given up, is tried at once.
     !node.unit?.down &&
     changedOptions(node, next).every((name) => definition.changeable.includes(name)) &&
-    [...node.outputs].every(([name, { format }]) => format.name === next.outputFormats.get(name)?.name) &&
+    node.outputs.every(({ name, format }) => format.name === next.outputFormats.get(name)?.name) &&
     [...(node.context.toldLinked ?? [])].every(
       ([pad, was]) => was === willBeLinked(pad) || (was && hasChildLink(pad)),
     )
@@ -53,27 +53,28 @@ function canStay(node: Node, next: PlannedElement, linked: ReadonlySet<string>, 
 }
 
 /** Input that has ended cannot begin again, so what a new element feeds is replaced if it has seen an end. */
-function dropEnded(kept: Map<string, Node>, { elements, links }: Plan): void {
+function dropEnded(kept: Map<string, Node>, { elements }: Plan, links: readonly PlannedLink[]): void {
   const place = new Map(elements.map((element, index) => [element, index]));
   const upstreamFirst = links.toSorted(
     (a, b) => (place.get(a.from.element) ?? 0) - (place.get(b.from.element) ?? 0),
   );
   for (const { from, to, feedback } of upstreamFirst) {
-    if (!feedback && !kept.has(from.element.id) && kept.get(to.element.id)?.inputs.get(to.pad)?.completed)
+    if (!feedback && !kept.has(from.element.id) && kept.get(to.element.id)?.input(to.pad)?.completed)
       kept.delete(to.element.id);
   }
 }
 
 export function compare({ root, nodes, children }: LiveGraph, plan: Plan): Difference {
+  const links = plan.wiring.links();
   const linked = new Set(
-    plan.links.flatMap(({ from, to }) => [from, to].map(({ element, pad }) => `${element.id}.${pad}`)),
+    links.flatMap(({ from, to }) => [from, to].map(({ element, pad }) => `${element.id}.${pad}`)),
   );
   const kept = new Map<string, Node>();
   for (const element of plan.elements) {
     const node = root.nodes.get(element.id);
     if (node && canStay(node, element, linked, root)) kept.set(node.id, node);
   }
-  dropEnded(kept, plan);
+  dropEnded(kept, plan, links);
   const taken = [...plan.elements, ...plan.bins].find(
     ({ id }) => children.has(id) || (nodes.has(id) && !root.nodes.has(id)),
   );

@@ -36,6 +36,7 @@ export class InputPad implements Inlet, Receiver {
   earlierBytes = 0;
   /** The sole listener itself, where there is one. */
   direct: Listener['next'] | undefined = undefined;
+  /** Empty if the sole listener is nothing but `direct`, as nearly all are. */
   private listeners: readonly Listener[] = NONE;
   private readonly mailbox: Mailbox;
 
@@ -54,13 +55,17 @@ export class InputPad implements Inlet, Receiver {
     return { items, bytes };
   }
 
+  private get allListeners(): readonly Listener[] {
+    return this.direct && this.listeners.length === 0 ? [{ next: this.direct }] : this.listeners;
+  }
+
   listen(listener: Listener): void {
     if (this.completed) listener.complete?.();
-    else this.setListeners(plus(this.listeners, listener));
+    else this.setListeners(plus(this.allListeners, listener));
   }
 
   forget(listener: Listener): void {
-    this.setListeners(minus(this.listeners, listener));
+    this.setListeners(minus(this.allListeners, listener));
   }
 
   accept(item: unknown): void {
@@ -106,7 +111,7 @@ export class InputPad implements Inlet, Receiver {
   }
 
   private setListeners(listeners: readonly Listener[]): void {
-    this.listeners = listeners;
     this.direct = listeners.length === 1 ? listeners[0].next : undefined;
+    this.listeners = this.direct && !listeners[0].complete ? NONE : listeners;
   }
 }

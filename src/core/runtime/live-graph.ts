@@ -52,12 +52,13 @@ export class LiveGraph {
     this.root = root;
     this.nodes.clear();
     for (const part of this.parts) for (const node of part.nodes.values()) this.nodes.set(node.id, node);
+    const onProgress = (node: Node): void => {
+      root.progress.update(node);
+      this.run.checkProgress();
+    };
     for (const node of root.nodes.values()) {
       root.progress.update(node);
-      node.onProgress = () => {
-        root.progress.update(node);
-        this.run.checkProgress();
-      };
+      node.onProgress = onProgress;
     }
   }
 

@@ -27,8 +27,8 @@ function isSubject(observable: Observable<unknown>): boolean {
 export class Node {
   readonly id: string;
   readonly mailbox: Mailbox;
-  readonly inputs = new Map<string, InputPad>();
-  readonly outputs = new Map<string, OutputPad>();
+  readonly inputs: readonly InputPad[];
+  readonly outputs: readonly OutputPad[];
   /** The pads by which it is linked to its own children. */
   childInputs: Set<InputPad> | undefined = undefined;
   childOutputs: Set<OutputPad> | undefined = undefined;
@@ -44,7 +44,7 @@ export class Node {
   /** Takes a failure that would otherwise end the run. */
   catchFailure: ((cause: unknown) => void) | undefined = undefined;
   /** Called when it may have ended or finished. */
-  onProgress: (() => void) | undefined = undefined;
+  onProgress: ((node: Node) => void) | undefined = undefined;
   /** While asynchronous `onDrain` callbacks are at work. It never rejects. */
   pendingDrain: Promise<void> | undefined = undefined;
   private phase: 'running' | 'draining' | 'awaiting children' | 'drained' = 'running';
@@ -62,21 +62,20 @@ export class Node {
     this.described = { ...planned.options };
     this.takesBatches = planned.definition.takesBatches === true;
     this.mailbox = new Mailbox(this);
-    for (const [name, pad] of Object.entries(planned.definition.inputs)) {
+    this.inputs = Object.entries(planned.definition.inputs).map(([name, pad]) => {
       const { format, feedback = false } = toPad(pad);
-      this.inputs.set(name, new InputPad(this, name, format, feedback));
-    }
-    for (const [name, format] of planned.outputFormats)
-      this.outputs.set(name, new OutputPad(this, name, format));
+      return new InputPad(this, name, format, feedback);
+    });
+    this.outputs = [...planned.outputFormats].map(([name, format]) => new OutputPad(this, name, format));
     this.context = new RunContext(this);
   }
 
   get allInputs(): InputPad[] {
-    return [...this.inputs.values(), ...(this.childInputs ?? [])];
+    return [...this.inputs, ...(this.childInputs ?? [])];
   }
 
   get allOutputs(): OutputPad[] {
-    return [...this.outputs.values(), ...(this.childOutputs ?? [])];
+    return [...this.outputs, ...(this.childOutputs ?? [])];
   }
 
   get inbound(): Link[] {
@@ -112,7 +111,7 @@ export class Node {
 
   /** It will emit no more, though its inputs may go on. */
   get hasEnded(): boolean {
-    return this.phase === 'running' ? this.outputs.size > 0 && this.outputsCompleted : this.isFinished;
+    return this.phase === 'running' ? this.outputs.length > 0 && this.outputsCompleted : this.isFinished;
   }
 
   /** It has nothing left to do but close. */
@@ -121,20 +120,26 @@ export class Node {
   }
 
   private get outputsCompleted(): boolean {
-    return [...this.outputs.values()].every((output) => output.completed);
+    return this.outputs.every((output) => output.completed);
+  }
+
+  input(name: string): InputPad | undefined {
+    return this.inputs.find((pad) => pad.name === name);
+  }
+
+  output(name: string): OutputPad | undefined {
+    return this.outputs.find((pad) => pad.name === name);
   }
 
   linksOf(pad: string): Link[] {
-    return [...(this.inputs.get(pad)?.links ?? []), ...(this.outputs.get(pad)?.links ?? [])];
+    return [...(this.input(pad)?.links ?? []), ...(this.output(pad)?.links ?? [])];
   }
 
   /** Runs the element's own set-up. What goes wrong in it is the element's failure. */
   async create(): Promise<void> {
     const { context, planned } = this;
     if (context.closed) return;
-    const inputs = Object.fromEntries(
-      [...this.inputs].map(([name, pad]) => [name, new InputObservable(pad)]),
-    );
+    const inputs = Object.fromEntries(this.inputs.map((pad) => [pad.name, new InputObservable(pad)]));
     let pending: unknown;
     this.mailbox.call(
       () => (pending = planned.definition.run(inputs, planned.options, elementContextOf(context))),
@@ -150,7 +155,7 @@ export class Node {
   /** Subscribes to each output, once whatever its fan-out. */
   connect(): void {
     const { context } = this;
-    for (const pad of this.outputs.values()) {
+    for (const pad of this.outputs) {
       const { source } = pad;
       if (source && !context.closed)
         this.mailbox.call(() => context.holdOutput(subscribe(pad, source, context)));
@@ -165,9 +170,9 @@ export class Node {
     const pauses = this.pausedBy > 0 ? context.pauseCallbacks.map((callback) => () => callback(true)) : [];
     for (const step of [...pauses, ...context.startSteps]) if (!context.closed) this.mailbox.call(step);
     // Behind a bin's optional pad that was left unlinked, nothing will ever come.
-    const isStarved = ([name, { links }]: [string, InputPad]): boolean =>
+    const isStarved = ({ name, links }: InputPad): boolean =>
       links.length === 0 && !toPad(this.planned.definition.inputs[name]).optional;
-    if (this.isSource && [...this.inputs].some(isStarved)) this.drain();
+    if (this.isSource && this.inputs.some(isStarved)) this.drain();
   }
 
   drain(): void {
@@ -189,7 +194,7 @@ export class Node {
   }
 
   drainIfInputsEnded(): void {
-    const inputs = [...this.inputs.values()];
+    const { inputs } = this;
     if (inputs.every(({ awaited }) => awaited.length === 0) && inputs.some(({ hasSeenEnd }) => hasSeenEnd))
       this.drain();
   }
@@ -201,7 +206,7 @@ export class Node {
 
   /** Ends this run of the element. Its links stay as they are. */
   close(): Promise<unknown[]> {
-    for (const input of this.inputs.values()) input.disconnect();
+    for (const input of this.inputs) input.disconnect();
     this.setFull(false);
     return this.context.close();
   }
@@ -209,8 +214,8 @@ export class Node {
   /** Gives up on the element, and lets those downstream drain. */
   abandon(): void {
     this.phase = 'drained';
-    for (const output of this.outputs.values()) this.completeOutput(output);
-    this.onProgress?.();
+    for (const output of this.outputs) this.completeOutput(output);
+    this.onProgress?.(this);
   }
 
   /** It is on its way out: it is not restarted, and its failure is nobody else's. */
@@ -230,9 +235,9 @@ export class Node {
     this.phase = 'running';
     this.context = new RunContext(this);
     this.mailbox.busy = true;
-    for (const input of this.inputs.values()) input.completed = input.hasSeenEnd = false;
-    for (const output of this.outputs.values()) output.completed = false;
-    this.onProgress?.();
+    for (const input of this.inputs) input.completed = input.hasSeenEnd = false;
+    for (const output of this.outputs) output.completed = false;
+    this.onProgress?.(this);
   }
 
   /** Says whether a fresh run of the element would still have work to do, and if so prepares for one. */
@@ -256,7 +261,7 @@ export class Node {
 
   completeOutput(output: OutputPad): void {
     output.complete();
-    this.onProgress?.();
+    this.onProgress?.(this);
   }
 
   fail(error: unknown): void {
@@ -276,7 +281,8 @@ export class Node {
   }
 
   private adopt(result: unknown): void {
-    for (const [name, pad] of this.outputs) {
+    for (const pad of this.outputs) {
+      const { name } = pad;
       const observable = (result as Record<string, unknown> | undefined)?.[name];
       if (!isObservable(observable))
         throw new TypeError(`run() must return an observable for the output "${name}"`);
@@ -293,12 +299,12 @@ export class Node {
 
   private endOutputs(): void {
     this.phase = 'drained';
-    for (const pad of this.outputs.values()) {
+    for (const pad of this.outputs) {
       if (pad.source && (this.isSource || isSubject(pad.source))) this.completeOutput(pad);
     }
     // An output that is still open may be waiting for a feedback or unlinked input. Otherwise those stay
     // open, so that the last replies, such as a BYE, still get out.
-    if (!this.isFinished) for (const input of this.inputs.values()) input.complete();
-    this.onProgress?.();
+    if (!this.isFinished) for (const input of this.inputs) input.complete();
+    this.onProgress?.(this);
   }
 }

@@ -43,20 +43,21 @@ export class Part {
       // A unit that is running must not suffer from a newcomer that cannot start.
       if (!running.has(unit)) unit.join(node);
     }
+    const links = plan.wiring.links();
     const leadsOut = ({ to }: PlannedLink): boolean => boundary.outputs.has(to.element.id);
     // Those that lead out come last, when it can be told whether they close a cycle.
-    this.links = [...plan.links.filter((link) => !leadsOut(link)), ...plan.links.filter(leadsOut)].flatMap(
-      (link) => this.wire(link, boundary),
+    this.links = [...links.filter((link) => !leadsOut(link)), ...links.filter(leadsOut)].flatMap((link) =>
+      this.wire(link, boundary),
     );
-    this.progress = new Progress(this.nodes, plan.links);
+    this.progress = new Progress(this.nodes, links);
   }
 
   private wire({ from, to, feedback }: PlannedLink, { inputs, outputs }: Boundary): Link[] {
     const nodeOf = ({ element }: PlannedPad): Node => this.nodes.get(element.id) as Node;
     const outside = outputs.get(to.element.id);
-    const sources = inputs.get(from.element.id) ?? [nodeOf(from).outputs.get(from.pad) as OutputPad];
+    const sources = inputs.get(from.element.id) ?? [nodeOf(from).output(from.pad) as OutputPad];
     return sources.flatMap((source) => {
-      if (!outside) return [new Link(source, nodeOf(to).inputs.get(to.pad) as InputPad, feedback)];
+      if (!outside) return [new Link(source, nodeOf(to).input(to.pad) as InputPad, feedback)];
       const above = source.node.ancestors.add(source.node);
       return outside.map(
         (target) => new Link(source, target, target.isFeedback || above.has(target.node), true),

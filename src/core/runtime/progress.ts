@@ -15,7 +15,8 @@ export class Progress {
     );
     const fed = new Set(forward.map(({ to }) => to.element.id));
     // An element with no link at all, such as cross traffic, is no sink: nothing would ever end it.
-    const isSink = ({ id, outputs }: Node): boolean => !feeding.has(id) && (fed.has(id) || outputs.size > 0);
+    const isSink = ({ id, outputs }: Node): boolean =>
+      !feeding.has(id) && (fed.has(id) || outputs.length > 0);
     this.sinks = new Set([...nodes.values()].filter(isSink));
     for (const node of nodes.values()) this.update(node);
   }

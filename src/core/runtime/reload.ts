@@ -10,8 +10,8 @@ import { type Failure, go, tryCreating } from './starting.js';
 
 /** Gives what children and taps had of an element to the one that takes its place. */
 function handOver(old: Node, successor: Node, isOwn: (node: Node) => boolean): void {
-  for (const [name, pad] of old.outputs) {
-    const next = successor.outputs.get(name);
+  for (const pad of old.outputs) {
+    const next = successor.output(pad.name);
     if (!next || !fits(next.format, pad.format)) continue;
     // The successor emits nothing until the old one has passed on what it holds.
     pad.beforeEnd = () => {
@@ -19,8 +19,8 @@ function handOver(old: Node, successor: Node, isOwn: (node: Node) => boolean): v
       for (const link of pad.links) if (!isOwn(link.to.node)) link.move(next, link.to);
     };
   }
-  for (const [name, pad] of old.inputs) {
-    const next = successor.inputs.get(name);
+  for (const pad of old.inputs) {
+    const next = successor.input(pad.name);
     for (const link of pad.links)
       if (next && !isOwn(link.from.node) && fits(link.from.format, next.format)) link.move(link.from, next);
   }
