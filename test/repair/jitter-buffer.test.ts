@@ -38,6 +38,19 @@ describe('a jitter buffer by itself', () => {
     expect(jitter.pull('out')).toHaveLength(16_384);
   });
 
+  it('asks for 4,096 numbers of a flood of wide gaps, and then for 10,000 a second', async () => {
+    const jitter = await testElement(jitterBuffer, { nack: true, latency: '1s' });
+    const asked = new Set();
+    for (let ms = 0; ms <= 100; ms += 10) {
+      for (let ssrc = 1; ssrc <= 10; ssrc++) jitter.push('in', testPacket({ ssrc, sequence: 9 * ms }));
+      await jitter.advance(10);
+    }
+    for (const { mediaSsrc, sequences = [] } of jitter.pull('feedback').flatMap(({ packets }) => packets))
+      for (const sequence of sequences) asked.add(`${mediaSsrc} ${sequence}`);
+    // The gaps came over 90 ms, and held 8,900.
+    expect(asked.size).toBe(4096 + 900);
+  });
+
   it('follows a source that starts its numbering again, and ignores a lone stray', async () => {
     const elements = { parse: { type: 'rtp-parser' }, jitter: { type: 'jitter-buffer' } };
     const chain = {

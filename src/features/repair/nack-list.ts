@@ -2,10 +2,12 @@
 import { roundMs } from './latency.js';
 
 /** The latest are kept, as they have the most time left. */
-const MAX_MISSING = 1024;
+export const MAX_MISSING = 1024;
 /** At worst 4 bytes each, which fits a datagram. */
 const MAX_PER_NACK = 256;
 const ECHO_MS = 10;
+/** On a short path, a packet that so many rounds have not brought is asked for less often. */
+const [EAGER_ROUNDS, LATE_ROUND_MS] = [4, 40];
 
 export interface NackTiming {
   readonly rttMs: number;
@@ -25,7 +27,7 @@ export class NackList {
 
   /** The numbers from `from` up to, but not including, `end` are first asked for at `dueMs`. */
   add(from: number, end: number, dueMs: number): void {
-    for (let sequence = Math.max(from, end - MAX_MISSING); sequence < end; sequence++)
+    for (let sequence = from; sequence < end; sequence++)
       this.missing.set(sequence, { dueMs, asks: 0, firstAskedMs: NaN });
     for (const oldest of this.missing.keys()) {
       if (this.missing.size <= MAX_MISSING) break;
@@ -57,7 +59,8 @@ export class NackList {
         }
         sequences.push(sequence & 0xffff);
         if (entry.asks++ === 0) entry.firstAskedMs = nowMs;
-        entry.dueMs = nowMs + (entry.asks % echoes === 0 ? roundMs(rttMs) - (echoes - 1) * echoMs : echoMs);
+        const gapMs = Math.max(roundMs(rttMs), entry.asks < EAGER_ROUNDS * echoes ? 0 : LATE_ROUND_MS);
+        entry.dueMs = nowMs + (entry.asks % echoes === 0 ? gapMs - (echoes - 1) * echoMs : echoMs);
       }
       this.dueMs = Math.min(this.dueMs, entry.dueMs);
     }

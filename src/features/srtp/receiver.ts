@@ -7,7 +7,7 @@ import { extendSequence } from '../../wire/serial.js';
 import { makeTransform } from './make-transform.js';
 import type { MasterKey } from './master-key.js';
 import { ReplayList } from './replay-list.js';
-import { rolloverCandidates, SearchBudget } from './rollover-search.js';
+import { rolloverCandidates, searchQuota } from './rollover-search.js';
 import { E_FLAG, MAX_PACKET_BYTES, rolloverCount, RTCP_CLEAR_BYTES, type Transform } from './transform.js';
 
 /**
@@ -36,7 +36,7 @@ export class SrtpReceiver {
   private readonly transform: Transform;
   private readonly sources = new RecentMap<number, Source>(MAX_SSRCS);
   /** Apart, so that a flood of unknown SSRCs does not hold up one that SRTCP has vouched for. */
-  private readonly budgets = { known: new SearchBudget(), unknown: new SearchBudget() };
+  private readonly budgets = { known: searchQuota(), unknown: searchQuota() };
 
   constructor(key: MasterKey) {
     this.transform = makeTransform(key);
@@ -88,7 +88,8 @@ export class SrtpReceiver {
     const highest = source?.rtp.highest ?? -1;
     const estimate = Math.max(header.sequence, extendSequence(header.sequence, highest));
     const result = this.openAt(data, header, estimate, highest);
-    if (result !== 'unauthentic' || !this.budgets[source ? 'known' : 'unknown'].take(nowMs)) return result;
+    if (result !== 'unauthentic' || this.budgets[source ? 'known' : 'unknown'].take(nowMs) === 0)
+      return result;
     for (const count of rolloverCandidates(rolloverCount(estimate), header.sequence)) {
       const found = this.openAt(data, header, count * 0x1_0000 + header.sequence, highest);
       if (found !== 'unauthentic') return found;

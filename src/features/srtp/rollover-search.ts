@@ -1,5 +1,6 @@
 // The rollover counter is not on the wire, so a receiver that joins late, restarts, or misses 32,768
 // packets has lost it (RFC 3711 section 3.3.1). It is authenticated, though, and so can be found by trial.
+import { Quota } from '../../media/quota.js';
 
 const PER_RANGE = 8;
 /**
@@ -21,16 +22,6 @@ export function rolloverCandidates(least: number, sequence: number): Set<number>
 }
 
 /** Bounds the work that forged packets can cause. */
-export class SearchBudget {
-  private searches = SAVED_SEARCHES;
-  private lastMs: number | undefined = undefined;
-
-  take(nowMs: number): boolean {
-    const earned = (Math.max(0, nowMs - (this.lastMs ?? nowMs)) * SEARCHES_PER_SECOND) / 1000;
-    this.searches = Math.min(SAVED_SEARCHES, this.searches + earned);
-    this.lastMs = nowMs;
-    if (this.searches < 1) return false;
-    this.searches--;
-    return true;
-  }
+export function searchQuota(): Quota {
+  return new Quota(SEARCHES_PER_SECOND, SAVED_SEARCHES);
 }

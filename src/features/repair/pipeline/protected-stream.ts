@@ -2,6 +2,7 @@
 import type { ElementContext } from '../../../core/context.js';
 import { freshSsrc } from '../../../media/fresh-ssrc.js';
 import { asRtp, makeDatagram, type RtpPacket } from '../../../media/packets.js';
+import type { Quota } from '../../../media/quota.js';
 import type { RtpStream, StreamStatus } from '../../../media/stream.js';
 import { MAX_DROPOUT } from '../../../media/streams/numbering.js';
 import { deriveStream } from '../../../media/streams/standalone-stream.js';
@@ -10,7 +11,6 @@ import { parseRtp, type RtpHeader } from '../../../wire/rtp.js';
 import { FadingSum } from '../../../media/fading-sum.js';
 import type { Holdings } from '../history.js';
 import { roundMs, roundsIn, usableMs } from '../latency.js';
-import type { Quota } from '../quota.js';
 import { copiesToSend } from '../redundancy.js';
 import { ResendLog } from '../resend-log.js';
 import { MAX_RTX_OVERHEAD_BYTES } from '../rtx.js';
@@ -150,7 +150,7 @@ export class ProtectedStream implements Sleeper {
     if (nowMs < this.tailDueMs) return;
     const { farEnd } = this.sending;
     const tail = farEnd.takesRepair ? this.log.tail().filter((each) => this.leftMs(each, nowMs) >= 0) : [];
-    const resends = tail.length > 0 && this.sending.tails.take(nowMs);
+    const resends = tail.length > 0 && this.sending.tails.take(nowMs) > 0;
     if (resends) for (const sequence of tail) this.resend(sequence, nowMs, REPORT_WAIT_MS);
     this.tailMs = resends ? nowMs : Infinity;
   }

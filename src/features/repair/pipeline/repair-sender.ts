@@ -3,10 +3,10 @@ import type { ElementContext } from '../../../core/context.js';
 import type { PathState, RateTarget, RepairState } from '../../../media/control.js';
 import { editRtcp, makeRtcp, type RtcpDatagram, type RtpPacket } from '../../../media/packets.js';
 import { PerStream } from '../../../media/per-stream.js';
+import { Quota } from '../../../media/quota.js';
 import type { RtpStream, StreamStatus } from '../../../media/stream.js';
 import type { Ccfb, Nack } from '../../../wire/rtcp/types.js';
 import { Ceilings } from '../ceilings.js';
-import { Quota } from '../quota.js';
 import { Agenda } from './agenda.js';
 import { Ballast } from './ballast.js';
 import type { FarEnd } from './far-end.js';
@@ -129,7 +129,7 @@ export class RepairSender implements Sending {
     const { farEnd } = this;
     const nowMs = this.context.clock.now();
     if (nowMs >= farEnd.askMs) farEnd.asked(nowMs);
-    if (!this.greetings.take(nowMs)) return;
+    if (this.greetings.take(nowMs) === 0) return;
     this.outputs.message(makeRtcp([greeting.make({ ...farEnd.greeting(ssrc), ...news })], nowMs));
   }
 

@@ -14,7 +14,7 @@ import { FecDecoder } from '../fec-decoder.js';
 import type { Holdings } from '../history.js';
 import { type Admission, JitterBuffer, type Playout } from '../jitter-buffer.js';
 import { leavesTimeToResend } from '../latency.js';
-import { NackList } from '../nack-list.js';
+import { MAX_MISSING, NackList } from '../nack-list.js';
 import { Outcome } from '../outcome.js';
 import type { Parity } from '../reed-solomon.js';
 import { SteadyClock } from '../steady-clock.js';
@@ -218,8 +218,9 @@ export class RepairedStream implements Playout, Sleeper {
     const { end } = buffer.history;
     if (sequence < end) this.nacks?.remove(sequence);
     else if (sequence > end && peer.resends) {
-      peer.missed(nowMs);
-      (this.nacks ??= new NackList()).add(end, sequence, nowMs + this.reorderMs);
+      const wanted = peer.missed(Math.min(sequence - end, MAX_MISSING), nowMs);
+      if (wanted > 0)
+        (this.nacks ??= new NackList()).add(sequence - wanted, sequence, nowMs + this.reorderMs);
       this.reorderMs = this.reorderMs < 1 ? 0 : 0.95 * this.reorderMs;
     }
     const timeMs = steady?.arrivalMs(readUint32(data, 4), this.stream.clockRate, nowMs, peer.latencyMs);

@@ -1,10 +1,13 @@
 // What a receiver knows of one sender: whether it repairs, with what latency, and how far away it is.
+import { Quota } from '../../../media/quota.js';
 import { Rota } from '../../../media/rota.js';
 import { agreeLatencyMs, roundMs, usableMs } from '../latency.js';
 import { type Greeting, MAX_OUTCOMES } from './greeting.js';
 import type { RepairedStream } from './repaired-stream.js';
 
 const FIRST_RTT_MS = 100;
+/** One small packet can show a gap of thousands. Asking for them all would leave no time for any other stream. */
+const [WANTED_PER_SECOND, MOST_WANTED] = [10_000, 4096];
 /** Work that is this late shows that the process stood still. */
 export const STALL_MS = 50;
 /** The sender hears how repair is going this often while packets are being lost, and this often otherwise. */
@@ -38,6 +41,7 @@ export class SendingPeer {
   answerMs = Infinity;
   graceEndMs = -Infinity;
   private readonly rota = new Rota(this.streams);
+  private readonly wanted = new Quota(WANTED_PER_SECOND, MOST_WANTED);
   private worst: RepairedStream[] = [];
   private missedMs = -Infinity;
   private answeredMs = -Infinity;
@@ -86,9 +90,11 @@ export class SendingPeer {
     this.answerMs = nowMs + (nowMs - this.missedMs < LOSSY_FOR_MS ? ANSWER_GAP_MS : QUIET_ANSWER_GAP_MS);
   }
 
-  missed(nowMs: number): void {
+  /** Gives how many of them may be asked for. */
+  missed(packets: number, nowMs: number): number {
     this.missedMs = nowMs;
     if (this.hasGreeted) this.answerMs = Math.min(this.answerMs, this.answeredMs + ANSWER_GAP_MS);
+    return this.wanted.take(nowMs, packets);
   }
 
   /** What was resent meanwhile may be unread, or never asked for. So there is time for two more rounds. */
