@@ -26,17 +26,17 @@ export function hostFilter(
   hosts: readonly string[] = [],
 ): (host: string) => boolean {
   // One list for each family: a BlockList takes `::/0` to hold all of IPv4 too.
-  const lists = { ipv4: new BlockList(), ipv6: new BlockList() };
+  const lists: { ipv4?: BlockList; ipv6?: BlockList } = {};
   const familyOf = (host: string): 'ipv4' | 'ipv6' => (isV6(host) ? 'ipv6' : 'ipv4');
   for (const { host, prefixBits } of networks)
-    lists[familyOf(host)].addSubnet(host, prefixBits, familyOf(host));
+    (lists[familyOf(host)] ??= new BlockList()).addSubnet(host, prefixBits, familyOf(host));
   const named = new Set(hosts.map(withoutZone));
   const verdicts = new Map<string, boolean>();
   return (host) => {
     let verdict = verdicts.get(host);
     if (verdict === undefined) {
       const bare = withoutZone(host);
-      verdict = named.has(bare) || lists[familyOf(bare)].check(bare, familyOf(bare));
+      verdict = named.has(bare) || lists[familyOf(bare)]?.check(bare, familyOf(bare)) === true;
       if (verdicts.size >= MAX_VERDICTS) verdicts.clear();
       verdicts.set(host, verdict);
     }
