@@ -40,8 +40,11 @@ export class AliasGiver {
   ) {
     this.originals = originals(context);
     context.onClose(() => {
-      for (const original of this.aliases.keys())
-        sender.retire(this.aliases.get(original) as number, original);
+      for (const original of this.aliases.keys()) {
+        const alias = this.aliases.get(original) as number;
+        sender.retire(alias, original);
+        this.originals.delete(alias);
+      }
     });
   }
 
