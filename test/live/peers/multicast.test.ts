@@ -64,6 +64,12 @@ describe.skipIf(lacksNamespaces() || lacks('nsenter', 'nft'))('multicast', () =>
         add rule inet t c udp dport 5004 ip daddr 239.1.1.2 ip ttl != 1 drop
         add rule inet t c udp dport 5004 iifname eth1 ip6 daddr ff15::1 ip6 hoplimit != 9 drop'`);
 
+      // A new link takes up to a second to count as running, and until then Node does not list it.
+      for (const end of [near, far])
+        await end.shell(
+          'for i in 0 1; do until ip link show eth$i | grep -q "state UP"; do sleep 0.05; done; done',
+        );
+
       const env = { RTPIPE_SOCKETS: path };
       const [hearing, sending] = [
         far.script('multicast-end.ts', { members }, env),
