@@ -17,7 +17,12 @@ export class ProcessLoad {
   private calmMs = CALM_MS;
 
   get isLight(): boolean {
-    return this.busyMs === 0 && this.calmMs >= CALM_MS;
+    return this.busyMs === 0 && !this.isHeavy;
+  }
+
+  /** During a short busy spell, the load is neither. */
+  get isHeavy(): boolean {
+    return this.calmMs < CALM_MS;
   }
 
   /** The load has only been light, and not for long. */
