@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { Classifier } from '../../src/media/streams/numbering.js';
 import { encodeRtp, parseRtp } from '../../src/wire/index.js';
 import { start, video } from '../adapt/rig.js';
 
@@ -32,3 +33,10 @@ it.each([
     );
   },
 );
+
+it('resends that fill a wide gap, slowly and with nothing new between them, are no restart', () => {
+  const classifier = new Classifier();
+  for (const sequence of [0, 1, 50]) classifier.classify(sequence, 3000 * sequence, 0);
+  for (let sequence = 2; sequence < 50; sequence++)
+    expect(classifier.classify(sequence, 3000 * sequence, 20 * sequence)).toEqual({ kind: 'late', run: 0 });
+});

@@ -54,8 +54,9 @@ export class Classifier {
     const isNear = -step < MAX_MISORDER;
     if (!isNear && (-step >= WINDOW || extended < this.base)) return this.stray(sequence, timestamp);
     if (!this.hasSeen(extended)) {
-      const followsLeap =
-        step < -1 && !this.hasSeen(this.highest - 1) && this.goesOnAlone(sequence, timeMs, LEAP);
+      // Resends may come alone too, through a full queue. They are older than the packet that showed their gap.
+      const isAfterLeap = step < -1 && !this.hasSeen(this.highest - 1) && !this.isPast(-step, timestamp);
+      const followsLeap = isAfterLeap && this.goesOnAlone(sequence, timeMs, LEAP);
       if (-step >= MAX_DROPOUT || followsLeap) return this.stray(sequence, timestamp);
       this.mark(extended);
       return { kind: 'late', run: this.usual.run };
