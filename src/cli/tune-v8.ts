@@ -79,7 +79,7 @@ export function tuneV8(isLive: boolean): void {
     if (!isLive || isLight || growth === 1) return;
     youngWatch = setTimeout(setFlags, GROWTH_CHECK_MS).unref();
     // It grows only once more than it holds has survived, which takes a plain relay many seconds. A slot is 8 bytes.
-    if (load.isHeavy) survivor ??= new Array(Math.ceil(youngBytes / 6));
+    if (load.isSustained) survivor ??= new Array(Math.ceil(youngBytes / 6));
   }
 
   function followLoad(): void {

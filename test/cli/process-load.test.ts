@@ -19,14 +19,20 @@ describe("the command's load", () => {
     ['a machine that 20,000 packets a second hardly occupy', 0.05, 20_000],
   ])('is heavy on %s, until a minute after it ends', (_, utilization, perSecond) => {
     const load = bear(new ProcessLoad(), 3, utilization, perSecond);
-    expect(load).toMatchObject({ isLight: false, isHeavy: true, isWarmingUp: false });
+    expect(load).toMatchObject({ isLight: false, isSustained: true, isWarmingUp: false });
     expect(bear(load, 55, 0, 0).isLight).toBe(false);
     expect(bear(load, 10, 0, 0).isLight).toBe(true);
   });
 
-  it('is light again at once after a short burst', () => {
-    const load = bear(new ProcessLoad(), 1.5, 0.5, 20_000);
-    expect(load).toMatchObject({ isLight: false, isHeavy: false });
+  it('stays heavy through the pauses of a stream that comes for a second at a time', () => {
+    const load = new ProcessLoad();
+    for (let round = 0; round < 10; round++)
+      expect(bear(bear(load, 1, 0.05, 20_000), 15, 0, 0).isLight).toBe(false);
+  });
+
+  it('is light again at once after a short busy spell', () => {
+    const load = bear(new ProcessLoad(), 1.5, 0.5, 500);
+    expect(load).toMatchObject({ isLight: false, isSustained: false });
     expect(bear(load, 0.5, 0.02, 500).isLight).toBe(true);
   });
 });
