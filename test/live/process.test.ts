@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { closeSync, constants, existsSync, openSync, readFileSync } from 'node:fs';
+import { closeSync, constants, cpSync, existsSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { connect } from 'node:net';
 import { join, posix } from 'node:path';
@@ -133,9 +133,13 @@ describe('the inspector', () => {
 
 describe('the package', () => {
   it('holds every file that its pages link to', () => {
-    const listing = execFileSync('npm', ['pack', '--dry-run', '--json', '--ignore-scripts'], {
-      encoding: 'utf8',
-    });
+    // npm 10 runs `prepare` even with --ignore-scripts, which would rebuild dist/ under the other tests.
+    const cwd = scratchFolder();
+    const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+    writeFileSync(join(cwd, 'package.json'), JSON.stringify({ ...manifest, scripts: {} }));
+    for (const path of ['README.md', 'LICENSE', ...manifest.files].filter((path) => existsSync(path)))
+      cpSync(path, join(cwd, path), { recursive: true, filter: (each) => !each.endsWith('node_modules') });
+    const listing = execFileSync('npm', ['pack', '--dry-run', '--json'], { cwd, encoding: 'utf8' });
     const paths = JSON.parse(listing)[0].files.map(({ path }) => path);
     const targets = paths
       .filter((path) => path.endsWith('.md'))
