@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { afterEach, describe, expect, it } from 'vitest';
 import { RealClock } from '../../src/core/clock/real.js';
-import { addonPath, BATCH } from '../../src/net/native/binding.js';
+import { addonPath } from '../../src/net/native/binding.js';
 import { lacks, lacksNamespaces } from '../support/needs.js';
 import { inNamespace } from '../support/scripts.js';
 import { blockFor, nativeIfPossible, openRecorder, pattern, until } from '../support/sockets.js';
@@ -51,7 +51,7 @@ describe.skipIf(!native)('native sockets', () => {
     const seen = [0];
     while (seen.at(-1) < 200)
       seen.push(await new Promise((done) => setImmediate(() => done(b.received.length))));
-    expect(Math.max(...seen.slice(1).map((count, turn) => count - seen[turn]))).toBeLessThanOrEqual(BATCH);
+    expect(Math.max(...seen.slice(1).map((count, turn) => count - seen[turn]))).toBeLessThanOrEqual(128);
   });
 
   it('holds reading back for the latency budget, and wakes again after going idle', async () => {
@@ -80,9 +80,7 @@ describe.skipIf(!native)('native sockets', () => {
       seen.push(await new Promise((done) => setImmediate(() => done(b.received.length))));
     expect(Buffer.concat(b.received.map(({ data }) => data)).equals(Buffer.concat(sent))).toBe(true);
     expect(b.received.map(({ data }) => data.length)).toEqual(sizes);
-    expect(Math.max(...seen.slice(1).map((count, turn) => count - seen[turn]))).toBeLessThanOrEqual(
-      2 * BATCH,
-    );
+    expect(Math.max(...seen.slice(1).map((count, turn) => count - seen[turn]))).toBeLessThanOrEqual(256);
   });
 
   it('reads nothing when a rest ends after the reading has', async () => {

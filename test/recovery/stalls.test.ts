@@ -27,6 +27,17 @@ describe.each(['send', 'receive'])('a stall of %s costs no packet', (process) =>
   });
 });
 
+it('a receiver that stands still for 2 s is paused for once, and gets every packet afterwards', async () => {
+  const packets = video({ seconds: 5, kbits: 300 });
+  const world = stallingWorld({ receive: [{ fromMs: 1000, toMs: 3000 }] });
+  const rig = await start([packets], {}, { world, send: { latency: '400ms' } });
+  const events = [];
+  rig.near.pipeline.events.subscribe(({ type }) => type.startsWith('path.') && events.push(type));
+  await world.wait(5500);
+  expect(events).toEqual(['path.paused', 'path.resumed']);
+  expect([rig.played.length, breaksIn(rig.played)]).toEqual([packets.length, []]);
+});
+
 it.each([1500, 1540, 1720])(
   'what the path loses around a stall of receive at %i ms is repaired',
   async (fromMs) => {

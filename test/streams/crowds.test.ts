@@ -13,7 +13,6 @@ import { PerStream } from '../../src/media/per-stream.js';
 import { Rota } from '../../src/media/rota.js';
 import { makeStream } from '../../src/media/streams/standalone-stream.js';
 import { BatchSize } from '../../src/net/native/batch-size.js';
-import { BATCH } from '../../src/net/native/binding.js';
 
 const range = (length) => Array.from({ length }, (_, index) => index);
 
@@ -134,6 +133,6 @@ describe('a crowd of streams', () => {
     size.handled(64, 32, true);
     expect(size.datagrams).toBe(4);
     for (let read = 0; read < 5; read++) size.handled(size.datagrams, 0.1, true);
-    expect(size.datagrams).toBe(BATCH);
+    expect(size.datagrams).toBe(128);
   });
 });
