@@ -109,7 +109,6 @@ describe('a crowd of streams', () => {
     for (const index of range(1000)) {
       const sleeper = {
         dueMs: 50,
-        visitMs: Infinity,
         wake(nowMs) {
           lateMs.push(nowMs - this.dueMs);
           this.dueMs = Infinity;

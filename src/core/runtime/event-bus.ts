@@ -15,8 +15,8 @@ export class EventBus {
 
   emit(element: string, type: string, level: EventLevel, fields: EventFields): void {
     const head = { time: Math.round(this.clock.now() * 1000) / 1e6, element, type, level };
-    // Twice, so that these fields come first and an element cannot replace them.
-    const event = { ...head, ...fields, ...head };
+    // Twice, so that these fields come first and an element cannot replace them. A spread makes V8 a new shape each time.
+    const event: typeof head & Record<string, unknown> = Object.assign({}, head, fields, head);
     if (typeof event.message === 'string') event.message = this.secrets.hide(event.message);
     outsideElements(() => this.subject.next(event));
   }

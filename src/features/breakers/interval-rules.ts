@@ -1,6 +1,6 @@
 import { compareWithTcp, excess } from './congestion.js';
 import type { CongestionFigures, Finding } from './findings.js';
-import { IntervalMerger, type MergedInterval } from './merged-interval.js';
+import { IntervalMerger } from './merged-interval.js';
 import type { BreakerSettings, Variables } from './settings.js';
 import type { ReportInterval } from './stream-meter.js';
 import { FORGET_AFTER_PAUSE_MS, Usability } from './usability.js';
@@ -11,8 +11,8 @@ const CONSECUTIVE_WARNINGS = 3;
 
 /** The paper's Figure 1: warnings of congestion and of poor usability, interval by interval. */
 export class IntervalRules {
-  /** The last interval that was judged. */
-  latest: MergedInterval | undefined = undefined;
+  /** The rate over the last interval that was judged. NaN before the first. */
+  sentBitsPerSecond = NaN;
   private congested = false;
   /** The highest rate at which a usability warning in the window was drawn. */
   private warnedBitsPerSecond = 0;
@@ -49,9 +49,9 @@ export class IntervalRules {
     if (interval.longestPauseMs > FORGET_AFTER_PAUSE_MS) this.clear();
     const merged = interval.coverage === 'baseline' ? undefined : this.merger.add(interval);
     if (merged === undefined) return undefined;
-    this.latest = merged;
     const { congestionRule, equation, usability } = this.settings;
     const { durationMs, lossFraction, unsentFraction, rttMs, sentBitsPerSecond } = merged;
+    this.sentBitsPerSecond = sentBitsPerSecond;
     const figures = compareWithTcp(equation, {
       sentBitsPerSecond,
       lossFraction: merged.congestionFraction,

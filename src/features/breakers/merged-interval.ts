@@ -19,49 +19,46 @@ export interface MergedInterval {
   readonly rttMs: number | undefined;
 }
 
-const NOTHING = {
-  durationMs: 0,
-  packets: 0,
-  lost: 0,
-  unsent: 0,
-  congested: 0,
-  sentPackets: 0,
-  sentBytes: 0,
-  rttSumMs: 0,
-  rttSamples: 0,
-};
-
 /** Joins reporting intervals until they are enough to judge by the paper's rules. */
 export class IntervalMerger {
-  private total = { ...NOTHING };
+  private durationMs = 0;
+  private packets = 0;
+  private lost = 0;
+  private unsent = 0;
+  private congested = 0;
+  private sentPackets = 0;
+  private sentBytes = 0;
+  private rttSumMs = 0;
+  private rttSamples = 0;
 
   clear(): void {
-    this.total = { ...NOTHING };
+    this.durationMs = this.packets = this.lost = this.unsent = this.congested = 0;
+    this.sentPackets = this.sentBytes = this.rttSumMs = this.rttSamples = 0;
   }
 
   add(interval: ReportInterval): MergedInterval | undefined {
-    const { total } = this;
-    total.durationMs += interval.sendingMs;
-    total.packets += interval.packets;
-    total.lost += interval.packets * interval.lossFraction;
-    total.unsent += interval.unsentPackets;
-    total.congested += interval.packets * interval.congestionFraction;
-    total.sentPackets += interval.sentPackets;
-    total.sentBytes += interval.sentBytes;
+    this.durationMs += interval.sendingMs;
+    this.packets += interval.packets;
+    this.lost += interval.packets * interval.lossFraction;
+    this.unsent += interval.unsentPackets;
+    this.congested += interval.packets * interval.congestionFraction;
+    this.sentPackets += interval.sentPackets;
+    this.sentBytes += interval.sentBytes;
     if (interval.rttMs !== undefined) {
-      total.rttSumMs += interval.rttMs;
-      total.rttSamples++;
+      this.rttSumMs += interval.rttMs;
+      this.rttSamples++;
     }
-    if (!isEnoughToJudge(total.durationMs, total.packets)) return undefined;
-    this.clear();
-    return {
-      durationMs: total.durationMs,
-      lossFraction: Math.max(0, total.lost / total.packets),
-      unsentFraction: total.unsent / total.packets,
-      congestionFraction: Math.max(0, total.congested / total.packets),
-      sentBitsPerSecond: (8000 * total.sentBytes) / total.durationMs,
-      packetBytes: Math.max(1, total.sentBytes / Math.max(1, total.sentPackets)),
-      rttMs: total.rttSamples > 0 ? total.rttSumMs / total.rttSamples : undefined,
+    if (!isEnoughToJudge(this.durationMs, this.packets)) return undefined;
+    const merged = {
+      durationMs: this.durationMs,
+      lossFraction: Math.max(0, this.lost / this.packets),
+      unsentFraction: this.unsent / this.packets,
+      congestionFraction: Math.max(0, this.congested / this.packets),
+      sentBitsPerSecond: (8000 * this.sentBytes) / this.durationMs,
+      packetBytes: Math.max(1, this.sentBytes / Math.max(1, this.sentPackets)),
+      rttMs: this.rttSamples > 0 ? this.rttSumMs / this.rttSamples : undefined,
     };
+    this.clear();
+    return merged;
   }
 }

@@ -11,6 +11,9 @@ export interface Accounts {
   readonly missed: number;
 }
 
+/** A report block's running totals. */
+export type Totals = Pick<ReportBlock, 'highestSequence' | 'cumulativeLost'>;
+
 export interface Loss {
   /** The share of the expected that is missing. Below 0 when packets reported lost have come late. */
   readonly lossFraction: number;
@@ -22,7 +25,7 @@ export interface Loss {
  * Section 4.3 takes the fraction lost. Corrections go by the cumulative count, which, unlike the fraction,
  * spans the same packets even when a report has been lost.
  */
-export function lossOf(block: ReportBlock, last: ReportBlock | undefined, accounts: Accounts): Loss {
+export function lossOf(block: ReportBlock, last: Totals | undefined, accounts: Accounts): Loss {
   const { expected, skipped, copies, missed } = accounts;
   const sent = expected - skipped;
   const lost = block.cumulativeLost - (last?.cumulativeLost ?? 0);

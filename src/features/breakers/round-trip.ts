@@ -1,3 +1,4 @@
+import { known } from '../../media/arithmetic.js';
 import { Rows } from '../../media/rows.js';
 import { compactToMs } from '../../wire/ntp.js';
 import type { ReportBlock } from '../../wire/rtcp/types.js';
@@ -9,13 +10,22 @@ const LEAST_PLAUSIBLE_MS = -100;
 
 /** Tr (section 3). It times SRs on our own clock, since their NTP time may be an encoder's. */
 export class RoundTrip {
-  latestMs: number | undefined = undefined;
-  smoothedMs: number | undefined = undefined;
+  /** Each is NaN until there is one. */
+  private lastMs = NaN;
+  private meanMs = NaN;
   private latestLsr = 0;
   /** The last sample that rested on an earlier SR than the latest does. */
-  private earlierMs: number | undefined = undefined;
+  private earlierMs = NaN;
   /** Each SR's LSR, and when it left. */
   private readonly sent = new Rows(2);
+
+  get latestMs(): number | undefined {
+    return known(this.lastMs);
+  }
+
+  get smoothedMs(): number | undefined {
+    return known(this.meanMs);
+  }
 
   /** @param lsr The middle 32 bits of the SR's NTP time. */
   senderReportSent(lsr: number, timeMs: number): void {
@@ -43,7 +53,7 @@ export class RoundTrip {
     if (elapsedMs < LEAST_PLAUSIBLE_MS) return undefined;
     const rttMs = Math.max(0, elapsedMs);
     const sampleMs = this.confirm(rttMs, block.lastSr);
-    if (sampleMs !== undefined) this.smoothedMs = 0.8 * (this.smoothedMs ?? sampleMs) + 0.2 * sampleMs;
+    if (sampleMs !== undefined) this.meanMs = 0.8 * (this.smoothedMs ?? sampleMs) + 0.2 * sampleMs;
     return sampleMs;
   }
 
@@ -57,10 +67,9 @@ export class RoundTrip {
    */
   private confirm(rttMs: number, lsr: number): number | undefined {
     const repeats = lsr === this.latestLsr;
-    if (!repeats) this.earlierMs = this.latestMs;
+    if (!repeats) this.earlierMs = this.lastMs;
     this.latestLsr = lsr;
-    this.latestMs = rttMs;
-    if (!repeats) return rttMs;
-    return this.earlierMs === undefined ? undefined : Math.min(rttMs, this.earlierMs);
+    this.lastMs = rttMs;
+    return repeats ? known(Math.min(rttMs, this.earlierMs)) : rttMs;
   }
 }

@@ -2,7 +2,7 @@ import { MAX_DROPOUT } from '../../media/streams/numbering.js';
 import type { CcfbBlock, ReportBlock } from '../../wire/rtcp/types.js';
 import { type Numbered, SequenceTracker } from '../reports/sequence.js';
 import { GapLog } from './gap-log.js';
-import { type Loss, lossOf } from './network-loss.js';
+import { type Loss, lossOf, type Totals } from './network-loss.js';
 import { Resends } from './resends.js';
 
 /** What a report block says of the packets that were sent. */
@@ -28,7 +28,8 @@ const BASELINE: Coverage = { kind: 'baseline' };
 
 /** Sets the receiver's counts against the sequence numbers that left, which come in unbroken runs. */
 export class SentSequence {
-  lastBlock: ReportBlock | undefined = undefined;
+  /** Changes in place. */
+  lastBlock: { highestSequence: number; cumulativeLost: number } | undefined = undefined;
   /** The present run, in our own extended numbers. It is empty while `highest` is below `first`. */
   private first = 0;
   private highest = -1;
@@ -80,7 +81,10 @@ export class SentSequence {
 
   read(block: ReportBlock): Coverage {
     const coverage = this.cover(block);
-    if (coverage !== UNSENT) this.lastBlock = block;
+    if (coverage === UNSENT) return coverage;
+    this.lastBlock ??= { highestSequence: 0, cumulativeLost: 0 };
+    this.lastBlock.highestSequence = block.highestSequence;
+    this.lastBlock.cumulativeLost = block.cumulativeLost;
     return coverage;
   }
 
@@ -110,7 +114,7 @@ export class SentSequence {
     return BASELINE;
   }
 
-  private advance(block: ReportBlock, from: number, to: number, last: ReportBlock | undefined): Coverage {
+  private advance(block: ReportBlock, from: number, to: number, last: Totals | undefined): Coverage {
     this.reported = to;
     const expected = to - from;
     const skipped = Math.min(expected - 1, this.gaps?.takeUpTo(to) ?? 0);

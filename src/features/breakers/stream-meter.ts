@@ -51,8 +51,8 @@ export class StreamMeter {
   readonly freshness: Freshness;
   /** The mean time between reports on this stream. Under round robin it is many of the receiver's intervals. */
   spacingMs = 0;
-  /** What the network lost in the latest interval that covered any packets. */
-  networkLossFraction: number | undefined = undefined;
+  /** What the network lost in the latest interval that covered any packets. NaN before the first. */
+  networkLossFraction = NaN;
   private ce: CeCount | undefined = undefined;
   private spacings = 0;
   private reported = false;

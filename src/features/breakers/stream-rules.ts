@@ -1,3 +1,4 @@
+import { known } from '../../media/arithmetic.js';
 import { Congestion } from './congestion.js';
 import type { Finding, Rule } from './findings.js';
 import { IntervalRules } from './interval-rules.js';
@@ -51,7 +52,7 @@ export class StreamRules {
 
   /** The rate over the last interval that was judged. */
   get sentBitsPerSecond(): number | undefined {
-    return this.intervals.latest?.sentBitsPerSecond;
+    return known(this.intervals.sentBitsPerSecond);
   }
 
   /** Forgets all evidence, and takes loss only from the second report on what is sent from now. */

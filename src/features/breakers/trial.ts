@@ -1,5 +1,6 @@
 import type { ReportBlock } from '../../wire/rtcp/types.js';
 import { compareWithTcp, excess, SAFE_SHARE } from './congestion.js';
+import type { Totals } from './network-loss.js';
 import type { BreakerSettings } from './settings.js';
 
 /** The media that a verdict needs. Sparse media may take the longest time to give so many packets. */
@@ -23,11 +24,11 @@ export interface Fate {
 interface Tally {
   sent: number;
   received: number;
-  /** The stream's last report block before the trial. */
-  readonly before: ReportBlock | undefined;
+  /** What had arrived by the stream's last report block before the trial. */
+  readonly before: number | undefined;
 }
 
-const countOf = (block: ReportBlock): number => block.highestSequence - block.cumulativeLost;
+const countOf = (block: Totals): number => block.highestSequence - block.cumulativeLost;
 
 /**
  * Section 4.5's "information that the congestion has dissipated". An idle path shows nothing of its room, so about
@@ -48,8 +49,8 @@ export class Trial {
     private readonly usableLossFraction: number,
   ) {}
 
-  sent(ssrc: number, before: ReportBlock | undefined, timeMs: number): void {
-    const tally = this.tallies.get(ssrc) ?? { sent: 0, received: 0, before };
+  sent(ssrc: number, lastBlock: Totals | undefined, timeMs: number): void {
+    const tally = this.tallies.get(ssrc) ?? { sent: 0, received: 0, before: lastBlock && countOf(lastBlock) };
     this.tallies.set(ssrc, tally);
     tally.sent++;
     this.packets++;
@@ -79,7 +80,7 @@ export class Trial {
   readBlock(block: ReportBlock, rttMs: number): void {
     const tally = this.tallies.get(block.ssrc);
     if (tally === undefined || this.fates.count > 0 || this.verdict) return;
-    const gained = tally.before ? countOf(block) - countOf(tally.before) : -1;
+    const gained = tally.before === undefined ? -1 : countOf(block) - tally.before;
     // After a long gap a receiver begins its counts afresh.
     const goesOn = gained >= 0 && gained <= tally.sent;
     tally.received = goesOn ? gained : tally.sent - Math.max(0, block.cumulativeLost);

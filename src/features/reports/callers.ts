@@ -3,7 +3,6 @@ import type { Address } from '../../wire/address.js';
 import type { RtcpPacket } from '../../wire/rtcp/types.js';
 import { emptyReport, totalBytes } from './compound.js';
 import { REPLY_SHARE } from './receiver-session.js';
-import type { LastSenderReport } from './remote-source.js';
 import { ReplyBudget } from './reply-budget.js';
 
 const MAX_CALLERS = 1024;
@@ -13,7 +12,10 @@ const ANSWER_SPACING_MS = 2000;
 const FORGET_AFTER_MS = 15_000;
 
 /** A datagram with an SR or a stop notice that belongs to no stream. */
-export interface Call extends LastSenderReport {
+export interface Call {
+  /** The compact NTP time of its SR. */
+  readonly lastSr: number;
+  readonly timeMs: number;
   readonly from: Address | undefined;
   readonly to: Address | undefined;
   readonly ssrc: number;

@@ -39,3 +39,11 @@ export function underSsrc(messages: readonly RtcpPacket[], ssrc: number): RtcpPa
 export function totalBytes(packets: readonly RtcpPacket[]): number {
   return packets.reduce((sum, packet) => sum + rtcpSize(packet), 0);
 }
+
+/** Keeps the string that it has if the new one only repeats it, so that the new one dies young. */
+export function updatedCname<Name extends string | undefined>(
+  name: Name,
+  told: string | undefined,
+): Name | string {
+  return told === undefined || told === name ? name : told;
+}

@@ -18,7 +18,9 @@ const REMEMBERED_REPORTS = 32;
  * in sync, so it is kept whenever there is one, whatever its clock says.
  */
 export class MediaClock {
-  private encoder: TimestampPair | undefined = undefined;
+  /** Changes in place. */
+  private encoder: { ntp: { seconds: number; fraction: number }; rtpTimestamp: number } | undefined =
+    undefined;
   private encoderTimeMs = 0;
   private derivedRate: number | undefined = undefined;
   /** The least-delayed packet since the last report. */
@@ -41,14 +43,20 @@ export class MediaClock {
 
   /** Says whether the mapping is news that should not wait for the next regular report. */
   addEncoderReport(report: TimestampPair, timeMs: number, clockRate: number | undefined): boolean {
+    const { seconds, fraction } = report.ntp;
     // Zero is sent by an encoder that has no clock, and so no mapping to keep.
-    if (report.ntp.seconds === 0 && report.ntp.fraction === 0) return false;
-    const before = this.encoder;
-    this.encoder = { ntp: report.ntp, rtpTimestamp: report.rtpTimestamp };
+    if (seconds === 0 && fraction === 0) return false;
+    const { encoder } = this;
     this.encoderTimeMs = timeMs;
-    if (!before) return true;
-    const spanMs = ntpDeltaMs(report.ntp, before.ntp);
-    const ticks = timestampDelta(report.rtpTimestamp, before.rtpTimestamp);
+    if (!encoder) {
+      this.encoder = { ntp: { seconds, fraction }, rtpTimestamp: report.rtpTimestamp };
+      return true;
+    }
+    const spanMs = ntpDeltaMs(report.ntp, encoder.ntp);
+    const ticks = timestampDelta(report.rtpTimestamp, encoder.rtpTimestamp);
+    encoder.ntp.seconds = seconds;
+    encoder.ntp.fraction = fraction;
+    encoder.rtpTimestamp = report.rtpTimestamp;
     if (spanMs >= MIN_RATE_SPAN_MS) this.derivedRate = usualRate((ticks * 1000) / spanMs);
     const rate = this.derivedRate ?? clockRate;
     return rate !== undefined && Math.abs((ticks * 1000) / rate - spanMs) > NOTICEABLE_SHIFT_MS;

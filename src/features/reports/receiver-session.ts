@@ -14,6 +14,8 @@ const REQUEST_SHARE = 1 / 8;
 
 /** A crowd is ranked over several turns. */
 const RANKED_PER_TURN = 500;
+/** The rank of a source that gets no block. */
+const LEFT = -1;
 
 const XR_HEADER_BYTES = 12;
 const XR_SUMMARY_BYTES = 20;
@@ -32,8 +34,8 @@ export class ReceiverSession<Source extends RemoteSource = RemoteSource> {
   /** Made for the first request. */
   private requests: ReplyBudget | undefined = undefined;
   private round: Source[] = [];
-  private unranked: Source[] = [];
-  private ranked: { readonly source: Source; readonly rank: number }[] = [];
+  /** How many at the end of the round have yet to be ranked. */
+  private unranked = 0;
   private hasSent = false;
 
   constructor(
@@ -47,7 +49,7 @@ export class ReceiverSession<Source extends RemoteSource = RemoteSource> {
   }
 
   get isMidRound(): boolean {
-    return this.round.length + this.unranked.length > 0;
+    return this.round.length > 0;
   }
 
   /** Whether there is anything to report on. */
@@ -61,12 +63,13 @@ export class ReceiverSession<Source extends RemoteSource = RemoteSource> {
    * budget has left out twice, so that all are reported in turn (RFC 3550 section 6.4).
    */
   beginRound(): void {
-    [this.round, this.ranked, this.unranked] = [[], [], [...this.sources]];
+    this.round = [...this.sources];
+    this.unranked = this.round.length;
   }
 
   /** The next datagram of the round. Gives nothing once it is over or the budget is spent, nor while a crowd is ranked. */
   nextReport(nowMs: number): RtcpPacket[] | undefined {
-    if (this.unranked.length > 0 && !this.rankNext()) return undefined;
+    if (this.unranked > 0 && !this.rankNext()) return undefined;
     const { ecnSummaries } = this.options;
     const sdes = cnamePacket(this.ssrc, this.options.cname);
     const blockBytes = BLOCK_BYTES + (ecnSummaries ? XR_SUMMARY_BYTES : 0);
@@ -100,14 +103,16 @@ export class ReceiverSession<Source extends RemoteSource = RemoteSource> {
 
   /** Says whether the round is now lined up. */
   private rankNext(): boolean {
-    for (const source of this.unranked.splice(0, RANKED_PER_TURN)) {
-      if (source.hasLeft) continue;
+    const { round } = this;
+    const first = round.length - this.unranked;
+    for (const source of round.slice(first, first + RANKED_PER_TURN)) {
       const loss = source.statistics.intervalLoss;
-      this.ranked.push({ source, rank: source.roundsWaited++ + Math.ceil(loss) + loss });
+      source.rank = source.hasLeft ? LEFT : source.roundsWaited++ + Math.ceil(loss) + loss;
+      this.unranked--;
     }
-    if (this.unranked.length > 0) return false;
-    this.round = this.ranked.sort((a, b) => b.rank - a.rank).map(({ source }) => source);
-    this.ranked = [];
+    if (this.unranked > 0) return false;
+    round.sort((a, b) => b.rank - a.rank);
+    while (round.at(-1)?.rank === LEFT) round.pop();
     return true;
   }
 

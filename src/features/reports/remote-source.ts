@@ -22,16 +22,9 @@ export interface Counting {
   readonly strictJitter?: boolean;
 }
 
-export interface LastSenderReport {
-  /** Its compact NTP time. */
-  readonly lastSr: number;
-  readonly timeMs: number;
-}
-
 export class RemoteSource<Identity extends SourceIdentity = SourceIdentity> {
   readonly statistics = new ReceptionStatistics();
   readonly ecn: EcnCounter | undefined;
-  senderReport: LastSenderReport | undefined = undefined;
   cname: string | undefined = undefined;
   /** It said BYE or moved, and has sent nothing since. */
   hasLeft = false;
@@ -39,10 +32,15 @@ export class RemoteSource<Identity extends SourceIdentity = SourceIdentity> {
   hasEcnNews = false;
   lastArrivalMs = 0;
   lastTimestamp = 0;
-  /** The share lost in the last interval that was reported. */
-  reportedLoss: number | undefined = undefined;
+  /** The share lost in the last interval that was reported. NaN before the first. */
+  reportedLoss = NaN;
   /** How many rounds of reports have begun since its last block. */
   roundsWaited = 0;
+  /** In the round under way, the highest goes first. */
+  rank = 0;
+  private lastSr = 0;
+  /** When that SR came. Infinity before the first. */
+  private lastSrMs = Infinity;
 
   constructor(
     readonly identity: Identity,
@@ -63,10 +61,16 @@ export class RemoteSource<Identity extends SourceIdentity = SourceIdentity> {
     return this.ecn?.add(ecn, verdict, this.statistics.expected) ?? false;
   }
 
+  /** @param lastSr Its compact NTP time. */
+  addSenderReport(lastSr: number, timeMs: number): void {
+    this.lastSr = lastSr;
+    this.lastSrMs = timeMs;
+  }
+
   block(nowMs: number): ReportBlock {
     this.reportedLoss = this.statistics.intervalLoss;
     this.roundsWaited = 0;
-    const sinceMs = this.senderReport ? Math.max(0, nowMs - this.senderReport.timeMs) : 0;
+    const sinceMs = Math.max(0, nowMs - this.lastSrMs);
     const { fractionLost, cumulativeLost, highestSequence, jitter } = this.statistics.report();
     return {
       ssrc: this.identity.ssrc,
@@ -74,7 +78,7 @@ export class RemoteSource<Identity extends SourceIdentity = SourceIdentity> {
       cumulativeLost,
       highestSequence,
       jitter,
-      lastSr: this.senderReport?.lastSr ?? 0,
+      lastSr: this.lastSr,
       delaySinceLastSr: msToCompact(sinceMs) >>> 0,
     };
   }

@@ -13,7 +13,8 @@ import type { Source } from './source.js';
 const MAX_EARLY = 16;
 
 export class EncoderRtcp {
-  private readonly latest = new Map<number, RtcpDatagram>();
+  /** The tables that a Map outgrew would take a crowd's reports into the old generation. */
+  private latest: { readonly ssrc: number; readonly datagram: RtcpDatagram }[] = [];
   private toldOf: Source | undefined = undefined;
 
   constructor(
@@ -62,7 +63,7 @@ export class EncoderRtcp {
     const { leader } = this.selector.switcher.timeline;
     if (leader === this.toldOf) return;
     this.toldOf = leader;
-    const report = leader && this.latest.get(leader.stream.ssrc);
+    const report = leader && this.latest.find(({ ssrc }) => ssrc === leader.stream.ssrc)?.datagram;
     if (report && report.timeMs >= leader.sinceMs - 1000) this.fromEncoder(report);
   }
 
@@ -98,9 +99,7 @@ export class EncoderRtcp {
   }
 
   private keep(ssrc: number, datagram: RtcpDatagram): void {
-    const { latest } = this;
-    latest.delete(ssrc);
-    latest.set(ssrc, datagram);
-    if (latest.size > MAX_EARLY) latest.delete(latest.keys().next().value as number);
+    const others = this.latest.filter((each) => each.ssrc !== ssrc);
+    this.latest = [...others, { ssrc, datagram }].slice(-MAX_EARLY);
   }
 }

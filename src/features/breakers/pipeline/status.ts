@@ -1,3 +1,4 @@
+import { known } from '../../../media/arithmetic.js';
 import { protectedStreams } from '../../../media/protected-streams.js';
 import type { RtpStream, StreamStatus } from '../../../media/stream.js';
 import type { Finding } from '../findings.js';
@@ -66,7 +67,7 @@ function measured(
     sentBitsPerSecond: meter.activity.recentBitsPerSecond(nowMs),
     rttMs: meter.roundTrip.latestMs,
     reportedRttMs: meter.roundTrip.latestMs,
-    lossFraction: meter.networkLossFraction,
+    lossFraction: known(meter.networkLossFraction),
     ...meter.freshness.age(nowMs),
   };
 }

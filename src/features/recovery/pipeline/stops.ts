@@ -66,9 +66,9 @@ function stopOf(
   };
 }
 
-/** RTCP may come from another port than the media. */
+/** RTCP may come from another port than the media. V8 would keep a decimal number's text in a cache. */
 function keyOf(from: Address | undefined, ssrc: number): string {
-  return `${from?.host} ${ssrc}`;
+  return `${from?.host} ${ssrc.toString(16)}`;
 }
 
 export class Stops {

@@ -1,6 +1,7 @@
 import TinyQueue from 'tinyqueue';
 import type { Clock } from '../../../core/clock/clock.js';
 import { Alarm } from '../../../media/alarm.js';
+import { type InLine, Line } from '../../../media/line.js';
 
 /** With more sleepers than this, those that are due within a few milliseconds share a visit. */
 const CROWD = 64;
@@ -10,28 +11,29 @@ const FEW = 8;
 /** The rest wait until the sockets have been read. */
 const MOST_PER_TURN = 250;
 
-export interface Sleeper {
+export interface Sleeper extends InLine<Sleeper> {
   /** Infinity while it has nothing to do. */
   readonly dueMs: number;
-  /** The agenda's own, kept here to spare it a table: the time of its one visit that counts. Infinity at first. */
-  visitMs: number;
+  /** The agenda's own, kept here to spare it a table. Unset at first. */
+  visit: Visit | undefined;
   wake(nowMs: number): void;
 }
 
 /** When to look at some sleepers again. Their deadlines may have moved later by then. */
-interface Visit {
-  readonly timeMs: number;
-  readonly sleepers: Sleeper[];
+export class Visit extends Line<Sleeper> {
+  constructor(readonly timeMs: number) {
+    super();
+  }
 }
 
-/** The `visitMs` of one that is being visited. */
-const NOW = -Infinity;
+/** The `visit` of one that is being visited. */
+const NOW = new Visit(-Infinity);
 
 /** One timer for many streams. A deadline that moves later, as at every packet, costs no new timer. */
 export class Agenda {
   /** How many sleepers have a visit. */
   size = 0;
-  /** It also holds the visits that were replaced, until their time. */
+  /** It also holds the visits that all their sleepers have left, until their time. */
   private readonly queue = new TinyQueue<Visit>([], (a, b) => a.timeMs - b.timeMs);
   private readonly alarm: Alarm;
   /** The visit that was booked last, until its time. */
@@ -44,16 +46,19 @@ export class Agenda {
 
   /** Call it whenever the sleeper's deadline may have come nearer. */
   plan(sleeper: Sleeper): void {
-    const { dueMs } = sleeper;
-    if (dueMs >= sleeper.visitMs || this.rounded(dueMs) >= sleeper.visitMs) return;
-    if (sleeper.visitMs === Infinity) this.size++;
-    this.book(sleeper, dueMs);
-    if (sleeper.visitMs < this.nextMs) this.setAlarm(sleeper.visitMs);
+    const { dueMs, visit } = sleeper;
+    const visitMs = visit ? visit.timeMs : Infinity;
+    if (dueMs >= visitMs || this.rounded(dueMs) >= visitMs) return;
+    if (visit) visit.delete(sleeper);
+    else this.size++;
+    const { timeMs } = this.book(sleeper, dueMs);
+    if (timeMs < this.nextMs) this.setAlarm(timeMs);
   }
 
   remove(sleeper: Sleeper): void {
-    if (sleeper.visitMs === Infinity) return;
-    sleeper.visitMs = Infinity;
+    if (!sleeper.visit) return;
+    sleeper.visit.delete(sleeper);
+    sleeper.visit = undefined;
     if (--this.size > 0) return;
     while (this.queue.pop());
     this.latest = undefined;
@@ -64,22 +69,23 @@ export class Agenda {
     return this.size > CROWD ? Math.max(timeMs, Math.ceil(timeMs / CROWD_GAP_MS) * CROWD_GAP_MS) : timeMs;
   }
 
-  private book(sleeper: Sleeper, dueMs: number): void {
-    const { latest } = this;
-    const timeMs = (sleeper.visitMs = this.rounded(dueMs));
-    if (latest?.timeMs === timeMs && latest.sleepers.length < MOST_PER_TURN) latest.sleepers.push(sleeper);
-    else this.queue.push((this.latest = { timeMs, sleepers: [sleeper] }));
+  private book(sleeper: Sleeper, dueMs: number): Visit {
+    const timeMs = this.rounded(dueMs);
+    if (this.latest?.timeMs !== timeMs || this.latest.size >= MOST_PER_TURN)
+      this.queue.push((this.latest = new Visit(timeMs)));
+    this.latest.add(sleeper);
+    return (sleeper.visit = this.latest);
   }
 
   private ring(): void {
     const nowMs = this.clock.now();
     for (const sleeper of this.takeDue(this.size <= FEW ? Infinity : nowMs)) {
       if (sleeper.dueMs <= nowMs) sleeper.wake(nowMs);
-      if (sleeper.visitMs !== NOW) continue;
+      if (sleeper.visit !== NOW) continue;
       const { dueMs } = sleeper;
       if (dueMs < Infinity) this.book(sleeper, dueMs);
       else {
-        sleeper.visitMs = Infinity;
+        sleeper.visit = undefined;
         this.size--;
       }
     }
@@ -95,9 +101,8 @@ export class Agenda {
       visit = queue.peek()
     ) {
       if (queue.pop() === this.latest) this.latest = undefined;
-      for (const sleeper of visit.sleepers) {
-        if (sleeper.visitMs !== visit.timeMs) continue;
-        sleeper.visitMs = NOW;
+      for (let sleeper = visit.shift(); sleeper; sleeper = visit.shift()) {
+        sleeper.visit = NOW;
         due.push(sleeper);
       }
     }

@@ -14,7 +14,7 @@ import { roundMs, roundsIn, usableMs } from '../latency.js';
 import { copiesToSend } from '../redundancy.js';
 import { ResendLog } from '../resend-log.js';
 import { MAX_RTX_OVERHEAD_BYTES } from '../rtx.js';
-import type { Sleeper } from './agenda.js';
+import type { Sleeper, Visit } from './agenda.js';
 import type { FarEnd } from './far-end.js';
 import { FecStream } from './fec-stream.js';
 import type { News } from './greeting.js';
@@ -48,7 +48,9 @@ export interface Sending {
 export class ProtectedStream implements Sleeper {
   /** As the far end last reported them. */
   outcome: Pick<StreamStatus, 'residualLossFraction' | 'repairedPackets'> | undefined = undefined;
-  visitMs = Infinity;
+  visit: Visit | undefined = undefined;
+  ahead: Sleeper | undefined = undefined;
+  behind: Sleeper | undefined = undefined;
   rtx: RtxStream | undefined = undefined;
   private fec: FecStream | undefined = undefined;
   private readonly log: ResendLog;

@@ -18,7 +18,7 @@ import { MAX_MISSING, NackList } from '../nack-list.js';
 import { Outcome } from '../outcome.js';
 import type { Parity } from '../reed-solomon.js';
 import { SteadyClock } from '../steady-clock.js';
-import type { Sleeper } from './agenda.js';
+import type { Sleeper, Visit } from './agenda.js';
 import type { Greeting } from './greeting.js';
 import { type ReceiverSettings, type SendingPeer, STALL_MS } from './sending-peer.js';
 
@@ -55,7 +55,9 @@ export class RepairedStream implements Playout, Sleeper {
   private stray: RtpPacket | undefined = undefined;
   /** The SSRC that greetings come under, which is new in each of a sender's runs. */
   greeter: number | undefined = undefined;
-  visitMs = Infinity;
+  visit: Visit | undefined = undefined;
+  ahead: Sleeper | undefined = undefined;
+  behind: Sleeper | undefined = undefined;
   private keyframeAskedMs = -Infinity;
   /** How late the path has lately brought a packet that was only overtaken. */
   private reorderMs = 0;

@@ -13,18 +13,28 @@ export class Outgoing extends LocalSource<RtpStream> {
   /** How many packets have come from the encoder, and from where the last one did. */
   packetsSeen = 0;
   rtpFrom: Address | undefined = undefined;
-  /** The encoder's last RTCP, and where its RTP came from then. */
-  rtcpRoute: (Pick<Datagram, 'from' | 'to' | 'timeMs'> & { rtpFrom: Address | undefined }) | undefined =
-    undefined;
+  /** The addresses of the encoder's last RTCP. */
+  rtcpFrom: Address | undefined = undefined;
+  rtcpTo: Address | undefined = undefined;
   /** When the encoder's BYE came, from then until a later packet starts the stream again. */
   byeMs: number | undefined = undefined;
+  /** When the last RTCP came, and where the RTP came from then. */
+  private rtcpMs = -Infinity;
+  private rtpFromThen: Address | undefined = undefined;
+
+  learnRoute({ from, to, timeMs }: Datagram): void {
+    this.rtcpFrom = from;
+    this.rtcpTo = to;
+    this.rtcpMs = timeMs;
+    this.rtpFromThen = this.rtpFrom;
+  }
 
   /** Whether RTCP is the encoder's. It may use any port of its host, but keeps to one. */
   isEncoders({ from, timeMs }: Datagram): boolean {
-    const { rtpFrom, rtcpRoute: route } = this;
+    const { rtpFrom } = this;
     if (!from || !rtpFrom) return true;
     if (from.host !== rtpFrom.host) return false;
-    if ([rtpFrom.port, rtpFrom.port + 1, route?.from?.port].includes(from.port)) return true;
-    return !route || !isSameAddress(route.rtpFrom, rtpFrom) || timeMs - route.timeMs > ROUTE_KEPT_MS;
+    if ([rtpFrom.port, rtpFrom.port + 1, this.rtcpFrom?.port].includes(from.port)) return true;
+    return !isSameAddress(this.rtpFromThen, rtpFrom) || timeMs - this.rtcpMs > ROUTE_KEPT_MS;
   }
 }

@@ -1,6 +1,7 @@
 // The receiver's side of RTCP: what it makes of the senders' RTCP, and what it passes between them and the player.
 import type { ElementContext } from '../../../core/context.js';
 import { Alarm } from '../../../media/alarm.js';
+import { known } from '../../../media/arithmetic.js';
 import { ageOf } from '../../../media/freshness.js';
 import { isInBand } from '../../../media/in-band.js';
 import { makeRtcp, type RtcpDatagram, type RtpPacket, sizeOf } from '../../../media/packets.js';
@@ -9,7 +10,7 @@ import type { StreamStatus } from '../../../media/stream.js';
 import { compactNtp } from '../../../wire/ntp.js';
 import type { Bye, ReceiverReport, RtcpPacket, SdesChunk, SenderReport } from '../../../wire/rtcp/types.js';
 import { type Answer, Callers } from '../callers.js';
-import { cnameOf } from '../compound.js';
+import { cnameOf, updatedCname } from '../compound.js';
 import { RELAY_BYE_REASON } from '../local-source.js';
 import { repairRequests } from '../repair-requests.js';
 import type { Incoming, Peer, PeerSettings } from './peer.js';
@@ -87,7 +88,7 @@ export class Receiver {
         stream: id,
         ...ageOf(lastArrivalMs, nowMs),
         lossFraction:
-          (statistics.intervalExpected < TELLING_PACKETS ? reportedLoss : undefined) ??
+          (statistics.intervalExpected < TELLING_PACKETS ? known(reportedLoss) : undefined) ??
           statistics.intervalLoss,
         ...(clockRate && { jitterMs: (statistics.jitter * 1000) / clockRate }),
         ...(cname !== undefined && { cname }),
@@ -98,8 +99,11 @@ export class Receiver {
   private welcome(source: Incoming): void {
     const { id, ssrc, source: address } = source.identity;
     const call = this.callers.claim(address, ssrc);
-    if (call) this.peers.learnAddress(source, call);
-    [source.senderReport, source.cname] = [call, call?.cname];
+    if (call) {
+      this.peers.learnAddress(source, call);
+      source.addSenderReport(call.lastSr, call.timeMs);
+      source.cname = call.cname;
+    }
     if (ssrc !== source.peer.session.ssrc) return;
     source.peer.changeSsrc();
     const message = `Stream ${id} uses this receiver's SSRC, so the receiver has taken another`;
@@ -130,12 +134,12 @@ export class Receiver {
     const source = this.peers.speakerOf(datagram, report.ssrc, isSr ? report.rtpTimestamp : undefined);
     if (!source) return;
     this.peers.learnAddress(source, datagram);
-    if (isSr) source.senderReport = { lastSr: compactNtp(report.ntp), timeMs: datagram.timeMs };
+    if (isSr) source.addSenderReport(compactNtp(report.ntp), datagram.timeMs);
   }
 
   private readChunk(chunk: SdesChunk, datagram: RtcpDatagram): void {
     const source = this.peers.speakerOf(datagram, chunk.ssrc);
-    if (source) source.cname = cnameOf(chunk) ?? source.cname;
+    if (source) source.cname = updatedCname(source.cname, cnameOf(chunk));
   }
 
   /** ffmpeg exits on any BYE, so it sees only an encoder's, and only for a source that it has heard of. */

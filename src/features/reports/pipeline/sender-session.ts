@@ -6,7 +6,7 @@ import { makeRtcp, type RtcpDatagram, type RtpPacket } from '../../../media/pack
 import { PerStream } from '../../../media/per-stream.js';
 import { nextPortUp } from '../../../wire/address.js';
 import type { Bye, RtcpPacket } from '../../../wire/rtcp/types.js';
-import { cnameOf, emptyReport, underSsrc } from '../compound.js';
+import { cnameOf, emptyReport, underSsrc, updatedCname } from '../compound.js';
 import { RELAY_BYE_REASON, senderCompound, takeBatch } from '../local-source.js';
 import { repairRequests } from '../repair-requests.js';
 import { hostCname } from './common.js';
@@ -76,10 +76,10 @@ export class SenderSession {
     return repairRequests(packets).flatMap(({ mediaSsrc, packet }) => {
       const source = this.sources.sentBy(undefined, mediaSsrc);
       if (!source) return (this.context.drop('unknown-stream'), []);
-      const { rtcpRoute, rtpFrom } = source;
-      const to = rtcpRoute?.from ?? (rtpFrom && nextPortUp(rtpFrom));
+      const { rtcpFrom, rtcpTo, rtpFrom } = source;
+      const to = rtcpFrom ?? (rtpFrom && nextPortUp(rtpFrom));
       const compound = [...emptyReport(packet.ssrc, this.cname), packet];
-      return [makeRtcp(compound, this.context.clock.now(), to, rtcpRoute?.to)];
+      return [makeRtcp(compound, this.context.clock.now(), to, rtcpTo)];
     });
   }
 
@@ -133,15 +133,12 @@ export class SenderSession {
 
   /** Learns the encoder's CNAMEs and RTCP address. */
   private readNames(datagram: RtcpDatagram): void {
-    const { packets, from, to, timeMs } = datagram;
-    for (const packet of packets) {
-      if (packet.type === 'sr' || packet.type === 'rr') {
-        const source = this.speakerOf(datagram, packet.ssrc);
-        if (source) source.rtcpRoute = { from, to, timeMs, rtpFrom: source.rtpFrom };
-      }
+    for (const packet of datagram.packets) {
+      if (packet.type === 'sr' || packet.type === 'rr')
+        this.speakerOf(datagram, packet.ssrc)?.learnRoute(datagram);
       for (const chunk of packet.type === 'sdes' ? packet.chunks : []) {
         const source = this.speakerOf(datagram, chunk.ssrc);
-        if (source) source.cname = cnameOf(chunk) || source.cname;
+        if (source) source.cname = updatedCname(source.cname, cnameOf(chunk) || undefined);
       }
     }
   }
