@@ -1,12 +1,15 @@
 // The command line tunes V8's garbage collector and compiler, and malloc. The library leaves the application's alone.
-import { getHeapSpaceStatistics, type HeapSpaceInfo, setFlagsFromString } from 'node:v8';
+import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
 import { loadAddon } from '../net/native/binding.js';
 import { traffic } from '../net/traffic.js';
+import { lowerHelperThreads } from './helper-threads.js';
 import { LOAD_CHECK_MS, ProcessLoad } from './process-load.js';
 
 const LARGE_HEAP_BYTES = 40e6;
 /** Under a light load and a heavy one. Less would move packets that are kept for repair into the old generation. */
 const [LIGHT_YOUNG_BYTES, HEAVY_YOUNG_BYTES] = [0.75e6, 3e6];
+/** With thousands of streams, feedback takes longer, and packets are kept until it comes. */
+const CROWDED_YOUNG_BYTES = 6e6;
 /** Freed memory that malloc keeps for each thread. Four of those only compile, in bursts of megabytes. */
 const [LIGHT_SPARE_BYTES, HEAVY_SPARE_BYTES] = [2 ** 17, 2 ** 23];
 /** The bytecode that a function runs before V8 considers compiling it. */
@@ -26,8 +29,7 @@ function compilerFlags(isEager: boolean): string {
   return ` --interrupt-budget=${isEager ? EAGER_BUDGET : USUAL_BUDGET}`;
 }
 
-function oldGenerationFlags(old: HeapSpaceInfo, isLight: boolean): string {
-  const isLarge = old.space_used_size > LARGE_HEAP_BYTES;
+function oldGenerationFlags(isLarge: boolean, isLight: boolean): string {
   // V8 would let the heap grow to four times what is live, which a flood of short-lived streams would fill.
   // But a busy heap with less room than its young generation is collected without a break, so a small one gets more.
   const growing = `--heap-growing-percent=${isLarge || isLight ? 50 : 200}`;
@@ -38,8 +40,9 @@ function oldGenerationFlags(old: HeapSpaceInfo, isLight: boolean): string {
 }
 
 /** Queued packets and the state of streams survive a collection, whose pause then grows with the young generation. */
-function youngGrowthFactor(youngBytes: number, isLight: boolean): number {
-  const steps = Math.ceil(Math.log2((isLight ? LIGHT_YOUNG_BYTES : HEAVY_YOUNG_BYTES) / youngBytes));
+function youngGrowthFactor(youngBytes: number, isLarge: boolean, isLight: boolean): number {
+  const heavyBytes = isLarge ? CROWDED_YOUNG_BYTES : HEAVY_YOUNG_BYTES;
+  const steps = Math.ceil(Math.log2((isLight ? LIGHT_YOUNG_BYTES : heavyBytes) / youngBytes));
   return 2 ** Math.max(0, Math.min(2, steps));
 }
 
@@ -60,6 +63,7 @@ export function tuneV8(isLive: boolean): void {
   const load = new ProcessLoad();
   let [before, datagramsBefore] = [performance.eventLoopUtilization(), traffic.datagrams];
   let [inForce, isLight] = ['', isLive];
+  let helpersGiveWay = false;
   let youngWatch: NodeJS.Timeout | undefined;
   let survivor: unknown[] | undefined;
 
@@ -69,10 +73,15 @@ export function tuneV8(isLive: boolean): void {
       spaces.find((each) => each.space_name === name),
     );
     if (!old || !young) return;
+    const isLarge = old.space_used_size > LARGE_HEAP_BYTES;
+    if (isLive && isLarge && !helpersGiveWay) {
+      helpersGiveWay = true;
+      lowerHelperThreads();
+    }
     const youngBytes = young.space_used_size + young.space_available_size;
-    const growth = isLive ? youngGrowthFactor(youngBytes, isLight) : 2;
+    const growth = isLive ? youngGrowthFactor(youngBytes, isLarge, isLight) : 2;
     const flags =
-      `${oldGenerationFlags(old, isLight)} --semi-space-growth-factor=${growth}` +
+      `${oldGenerationFlags(isLarge, isLight)} --semi-space-growth-factor=${growth}` +
       (isLive ? compilerFlags(load.isWarmingUp) : '');
     if (flags !== inForce) setFlagsFromString((inForce = flags));
     clearTimeout(youngWatch);
