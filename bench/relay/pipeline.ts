@@ -30,6 +30,7 @@ export interface Pipeline {
       | 'activeResources'
       | 'longestTickMs'
       | 'longestTurnMs'
+      | 'fullCollections'
       | 'keepBlocking',
   ): Promise<number>;
 }

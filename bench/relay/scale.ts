@@ -9,6 +9,8 @@ import type { Settings } from './settings.js';
 
 /** The second is tried only where the machine does not carry the first. */
 const TOTAL_RATES = [20_000, 10_000];
+/** The long round is for `send` and `receive` with 10,000 streams: it must last until V8 has collected the whole heap. */
+const [ROUND_SECONDS, LONG_ROUND_SECONDS] = [3, 60];
 const AUDIO = { perSecond: 50, bytes: 172 };
 const AUDIO_STREAMS = [100, 500];
 
@@ -16,43 +18,52 @@ interface Outcome extends Figures {
   readonly lostPackets: number;
   /** Of each process that is measured. */
   readonly longestTurnsMs: readonly number[];
+  readonly fullCollections: readonly number[];
 }
 
 /** One relay at a time: ten thousand idle streams would still be sending reports beside the next. */
-async function outcomeWith(relay: Relay, count: number, load: Load, settings: Settings): Promise<Outcome> {
+async function outcomeWith(
+  relay: Relay,
+  count: number,
+  load: Load,
+  { rounds = 3, seconds = ROUND_SECONDS }: Settings,
+): Promise<Outcome> {
   const rig = await startRig(relay, count);
   // The streams begin at a gentler rate, since making their state is not what is measured. It takes three
   // packets of each: after one, a crowd passes for a flood, and its streams make way for each other.
   await rig.run({ ...BURSTY, perSecond: count / 2 }, 6);
   await rig.run(load, WARM_UP_SECONDS);
   const measured = rig.pipelines.filter(({ child }) => rig.ends.includes(child));
-  const askTurns = (): Promise<number[]> => Promise.all(measured.map(({ ask }) => ask('longestTurnMs')));
-  await askTurns();
-  const rounds = await inRounds([rig], settings.rounds ?? 3, () => rig.run(load, settings.seconds ?? 3));
-  const longestTurnsMs = await askTurns();
+  const askAll = async (): Promise<Pick<Outcome, 'longestTurnsMs' | 'fullCollections'>> => ({
+    fullCollections: await Promise.all(measured.map(({ ask }) => ask('fullCollections'))),
+    longestTurnsMs: await Promise.all(measured.map(({ ask }) => ask('longestTurnMs'))),
+  });
+  await askAll();
+  const results = await inRounds([rig], rounds, () => rig.run(load, seconds));
+  const answers = await askAll();
   await rig.stop();
-  const runs = [...rounds.values()].flat();
+  const runs = [...results.values()].flat();
   const lostPackets = runs.reduce((total, { sent, received }) => total + sent - received, 0);
-  return { ...figuresOf(runs), lostPackets, longestTurnsMs };
+  return { ...figuresOf(runs), lostPackets, ...answers };
 }
 
 export async function streams(settings: Settings): Promise<void> {
   const rows: string[][] = [];
   const options = { probed: true };
-  for (const relay of chosen(
-    [rtpipePair('send and receive', 0, options), ...bothEnds('', options)],
-    settings,
-  )) {
+  const pair = rtpipePair('send and receive', 0, options);
+  for (const relay of chosen([pair, ...bothEnds('', options)], settings)) {
+    const seconds = settings.seconds ?? (relay === pair ? LONG_ROUND_SECONDS : ROUND_SECONDS);
     for (const perSecond of settings.rate ? [settings.rate] : TOTAL_RATES) {
       const load = { ...BURSTY, perSecond };
-      const few = await outcomeWith(relay, 1000, load, settings);
-      const many = await outcomeWith(relay, 10_000, load, settings);
+      const few = await outcomeWith(relay, 1000, load, { rounds: settings.rounds });
+      const many = await outcomeWith(relay, 10_000, load, { ...settings, seconds });
       const cells = [
         spread(few.cpuUs, 1),
         spread(many.cpuUs, 1),
         against(median(many.cpuUs) / median(few.cpuUs), { atMost: 2 }),
         against(many.lostPackets, { atMost: 0 }, 0),
         many.longestTurnsMs.map((ms) => against(ms, { atMost: 10 }, 1)).join(', '),
+        many.fullCollections.join(', '),
       ];
       rows.push([relay.name, figure(perSecond), ...cells, `${few.note} ${many.note}`]);
       if (many.lostPackets === 0) break;
@@ -66,6 +77,7 @@ export async function streams(settings: Settings): Promise<void> {
     'ratio',
     'lost',
     'longest turn, ms',
+    'full collections',
     '',
   ];
   printTable('CPU µs/packet of the first process with many streams, of 1200-byte packets', head, rows);
