@@ -179,7 +179,8 @@ export class SessionReader {
     this.leftInRound = left - count;
     for (let i = 0; i < count; i++) this.check(waiting.shift(), nowMs);
     if (this.leftInRound > 0) this.setTick(nowMs + 1);
-    else this.setTick(this.waiting.size > 0 ? nowMs + TICK_MS : Infinity);
+    // A tick that came early does not bring the next forward, or a busy process would tick six times as often.
+    else this.setTick(this.waiting.size > 0 ? Math.max(nowMs, this.tickMs) + TICK_MS : Infinity);
   }
 
   /** One that still waits goes to the back of the line. */
