@@ -2,6 +2,7 @@
 import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
 import { loadAddon } from '../net/native/binding.js';
 import { traffic } from '../net/traffic.js';
+import { BusyMeter } from './busy-meter.js';
 import { lowerHelperThreads } from './helper-threads.js';
 import { LOAD_CHECK_MS, ProcessLoad } from './process-load.js';
 
@@ -61,7 +62,8 @@ function limitSpareMemory(isLight: boolean): void {
  */
 export function tuneV8(isLive: boolean): void {
   const load = new ProcessLoad();
-  let [before, datagramsBefore] = [performance.eventLoopUtilization(), traffic.datagrams];
+  const busy = new BusyMeter();
+  let datagramsBefore = traffic.datagrams;
   let [inForce, isLight] = ['', isLive];
   let helpersGiveWay = false;
   let youngWatch: NodeJS.Timeout | undefined;
@@ -92,10 +94,8 @@ export function tuneV8(isLive: boolean): void {
   }
 
   function followLoad(): void {
-    const now = performance.eventLoopUtilization();
-    const { utilization } = performance.eventLoopUtilization(now, before);
-    load.update(utilization || 0, traffic.datagrams - datagramsBefore);
-    [before, datagramsBefore] = [now, traffic.datagrams];
+    load.update(busy.take(), traffic.datagrams - datagramsBefore);
+    datagramsBefore = traffic.datagrams;
     const wasLight = isLight;
     isLight = isLive && load.isLight;
     if (isLight !== wasLight) limitSpareMemory(isLight);
