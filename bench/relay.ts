@@ -1,4 +1,4 @@
-// The shipped pipelines, as built, beside SRT, GStreamer's rtpbin and a plain C relay.
+// The shipped pipelines, as built, beside SRT and GStreamer's rtpbin.
 import { cpus } from 'node:os';
 import { Argument, Command, InvalidArgumentError } from 'commander';
 import { arrivalTimes } from './relay/arrival-times.js';

@@ -1,6 +1,6 @@
 // CPU per packet and added delay, at 20,000 packets a second.
 import { against, figure, inRounds, median, printTable, spread, type Target } from './figures.js';
-import { bothEnds, chosen, plainC, type Relay, rtpbinReceiving, rtpbinSending, withSrtp } from './relays.js';
+import { bare, bothEnds, chosen, type Relay, rtpbinReceiving, rtpbinSending, withSrtp } from './relays.js';
 import { BURSTY, type Load, type Rig, type Run, startRig } from './rig.js';
 import type { Settings } from './settings.js';
 
@@ -65,7 +65,7 @@ function row({ relay, cpu, delay }: Entry, results: ReadonlyMap<Relay, Figures>)
 }
 
 async function compare(title: string, load: Load, ours: readonly Entry[], settings: Settings): Promise<void> {
-  const entries = [...ours, ...entriesOf([rtpbinSending, rtpbinReceiving, plainC])];
+  const entries = [...ours, ...entriesOf([rtpbinSending, rtpbinReceiving, bare])];
   const relays = chosen(
     entries.map(({ relay }) => relay),
     settings,

@@ -1,11 +1,12 @@
 // Both ends together: `rtpipe send` and `rtpipe receive` at their defaults, beside SRT's two.
 import type { ChildProcess } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { figuresOf, WARM_UP_SECONDS } from './cpu.js';
 import { against, figure, inRounds, median, printTable, spread, type Target } from './figures.js';
 import { loopback, type PipelineOptions, runPipeline } from './pipeline.js';
-import { freePort, start, tool, untilBound } from './processes.js';
+import { freePort, start, untilBound } from './processes.js';
 import { chosen, type Relay, withSrtp } from './relays.js';
 import { BURSTY, type Load, type Rig, type Run, startRig } from './rig.js';
 import type { Settings } from './settings.js';
@@ -20,7 +21,9 @@ const IDLE_SECONDS = 30;
 async function pathTo(port: number, loss: number): Promise<number> {
   if (loss === 0) return port;
   const pathPort = freePort();
-  await untilBound(pathPort, start(tool('lossy-relay'), [pathPort, port, loss].map(String)));
+  const script = join(import.meta.dirname, 'lossy-path.ts');
+  const args = ['--import', 'tsx', script, pathPort, port, loss].map(String);
+  await untilBound(pathPort, start(process.execPath, args));
   return pathPort;
 }
 

@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { packageRoot } from '../../src/core/package-root.js';
 
 const running = new Set<ChildProcess>();
-const compiled = new Set<string>();
+let isCompiled = false;
 /** Below the ephemeral range, so that no socket takes a port between our choosing and using it. */
 let lastPort = 20_000 + 2 * (process.pid % 4000);
 
@@ -28,13 +28,13 @@ export function stopAll(): Promise<void> {
 process.on('exit', () => running.forEach((child) => child.kill('SIGKILL')));
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 
-/** Compiles bench/NAME.c, and gives the program's path. */
-export function tool(name: string): string {
-  const output = join(packageRoot, 'build', name);
-  if (compiled.has(name)) return output;
+/** Compiles the load generator, and gives the program's path. */
+export function loadGenerator(): string {
+  const output = join(packageRoot, 'build', 'rtpload');
+  if (isCompiled) return output;
   mkdirSync(join(packageRoot, 'build'), { recursive: true });
-  execFileSync('cc', ['-O2', '-Wall', '-o', output, join(packageRoot, 'bench', `${name}.c`)]);
-  compiled.add(name);
+  execFileSync('cc', ['-O2', '-Wall', '-o', output, join(packageRoot, 'bench', 'rtpload.c')]);
+  isCompiled = true;
   return output;
 }
 

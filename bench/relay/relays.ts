@@ -1,8 +1,9 @@
 // The programs that are compared, and how each is started between two ports.
 import { type ChildProcess, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
+import { join } from 'node:path';
 import { loopback, type Pipeline, type PipelineOptions, runPipeline } from './pipeline.js';
-import { freePort, start, tool, untilBound } from './processes.js';
+import { freePort, start, untilBound } from './processes.js';
 import type { Settings } from './settings.js';
 
 export interface Started {
@@ -22,6 +23,8 @@ export interface Relay {
   readonly peer?: Relay;
   /** The load passes through another process first, so its delay is not this relay's. */
   readonly isSecondHop?: boolean;
+  /** It neither gives nor takes feedback. */
+  readonly isOneWay?: boolean;
   start(listenPort: number, toPort: number): Promise<Started>;
 }
 
@@ -30,16 +33,14 @@ const udpsrc = (port: number): string =>
   `udpsrc address=127.0.0.1 port=${port} buffer-size=4194304 caps=${CAPS}`;
 const udpsink = (port: number): string => `udpsink host=127.0.0.1 port=${port} sync=false async=false`;
 
-async function startProgram(program: string, args: readonly string[], port: number): Promise<Started> {
-  const child = start(program, args);
-  await untilBound(port, child);
-  return { child, pipelines: [] };
-}
-
 function gstreamer(name: string, describe: (listenPort: number, toPort: number) => string): Relay {
   return {
     name,
-    start: (listen, to) => startProgram('gst-launch-1.0', ['-q', ...describe(listen, to).split(' ')], listen),
+    async start(listen, to) {
+      const child = start('gst-launch-1.0', ['-q', ...describe(listen, to).split(' ')]);
+      await untilBound(listen, child);
+      return { child, pipelines: [] };
+    },
   };
 }
 
@@ -55,9 +56,16 @@ export const rtpbinReceiving = gstreamer(
     `b.send_rtcp_src_0 ! ${udpsink(to + 1)}`,
 );
 
-export const plainC: Relay = {
-  name: 'plain C',
-  start: (listen, to) => startProgram(tool('plain-relay'), [String(listen), String(to)], listen),
+/** What the sockets alone cost. */
+export const bare: Relay = {
+  name: 'udp-source ! udp-sink',
+  peer: rtpbinSending,
+  isOneWay: true,
+  async start(listen, to) {
+    const set = { listen: loopback(listen), to: loopback(to) };
+    const pipeline = await runPipeline(join(import.meta.dirname, 'bare.json'), { set });
+    return { child: pipeline.child, pipelines: [pipeline] };
+  },
 };
 
 function runBetween(

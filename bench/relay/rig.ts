@@ -3,7 +3,7 @@ import type { ChildProcess } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
 import type { Pipeline } from './pipeline.js';
-import { freePort, start, stop, tool } from './processes.js';
+import { freePort, loadGenerator, start, stop } from './processes.js';
 import type { Relay } from './relays.js';
 
 export interface Load {
@@ -57,7 +57,11 @@ function judge(counts: Counts, load: Load, relay: Relay, pipelines: readonly Pip
     hasTripped && `the ${trip.rule} breaker tripped`,
     generatorFailed && 'the generator fell behind',
     counts.received < counts.sent && 'packets were lost',
-    pipelines.length > 0 && !relay.isSecondHop && counts.feedback === 0 && 'no feedback came',
+    pipelines.length > 0 &&
+      !relay.isSecondHop &&
+      !relay.isOneWay &&
+      counts.feedback === 0 &&
+      'no feedback came',
   ];
   return { ...counts, generatorFailed, hasTripped, flaw: flaws.find((flaw) => flaw !== false) };
 }
@@ -65,7 +69,7 @@ function judge(counts: Counts, load: Load, relay: Relay, pipelines: readonly Pip
 export async function startRig(relay: Relay, streams = 1): Promise<Rig> {
   const [listenPort, toPort] = [freePort(), freePort()];
   const { child, farChild, pipelines, farPort = 0 } = await relay.start(listenPort, toPort);
-  const generator = start(tool('rtpload'), [listenPort, toPort, farPort, streams, child.pid].map(String));
+  const generator = start(loadGenerator(), [listenPort, toPort, farPort, streams, child.pid].map(String));
   const answers = createInterface(generator.stdout as Readable)[Symbol.asyncIterator]();
   return {
     relay,
