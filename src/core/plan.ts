@@ -1,4 +1,5 @@
 // A description after checking: bins opened, params filled in, options parsed.
+import type { BinPads } from './bin-pads.js';
 import type { ChildSource } from './child.js';
 import type { Description, OnChildError } from './description.js';
 import type { ElementDefinition } from './element.js';
@@ -72,6 +73,7 @@ export interface Plan {
   readonly elements: readonly PlannedElement[];
   readonly bins: readonly PlannedBin[];
   readonly wiring: Wiring;
+  readonly binPads: Readonly<Record<'input' | 'output', BinPads>>;
   /** What each `defineBin` bin gave, by its id. */
   readonly computed: ReadonlyMap<string, Description>;
   /** Text that must show nowhere. */

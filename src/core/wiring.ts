@@ -1,9 +1,6 @@
-// How a plan's pads are joined. Once it runs, only a reload or a look-up by name reads this again, so it is
+// How a plan's pads are joined. Once it runs, only a reload reads this again, so it is
 // kept packed: as objects it would take a tenth of the memory of a graph of small elements.
 import type { PlannedElement, PlannedLink, PlannedPad } from './plan.js';
-
-/** For each `bin.pad`, the `element.pad` inputs that it feeds, or the outputs that feed it. */
-export type BinPads = ReadonlyMap<string, readonly string[]>;
 
 /** Gives each distinct item a place in a list. */
 function placeIn<Item>(places: Map<Item, number>, item: Item): number {
@@ -15,21 +12,20 @@ export class Wiring {
   private readonly elements: readonly PlannedElement[];
   private readonly padNames: readonly string[];
   /** For each link: the element and the pad at each end, by their places in those lists, and 1 for feedback. */
-  private readonly cells: Uint32Array;
-  private readonly binPadsJson: Readonly<Record<'input' | 'output', string>>;
+  private readonly cells: Uint16Array;
 
-  constructor(links: readonly PlannedLink[], binInputs: BinPads, binOutputs: BinPads) {
+  constructor(links: readonly PlannedLink[]) {
     const [elements, padNames] = [new Map<PlannedElement, number>(), new Map<string, number>()];
     const pack = ({ element, pad }: PlannedPad): number[] => [
       placeIn(elements, element),
       placeIn(padNames, pad),
     ];
-    this.cells = Uint32Array.from(
+    // The limit on links keeps each place within 16 bits.
+    this.cells = Uint16Array.from(
       links.flatMap(({ from, to, feedback }) => [...pack(from), ...pack(to), Number(feedback)]),
     );
     this.elements = [...elements.keys()];
     this.padNames = [...padNames.keys()];
-    this.binPadsJson = { input: JSON.stringify([...binInputs]), output: JSON.stringify([...binOutputs]) };
   }
 
   links(): PlannedLink[] {
@@ -42,9 +38,5 @@ export class Wiring {
     for (let at = 0; at < cells.length; at += 5)
       links.push({ from: padAt(at), to: padAt(at + 2), feedback: cells[at + 4] === 1 });
     return links;
-  }
-
-  binPads(side: 'input' | 'output'): BinPads {
-    return new Map(JSON.parse(this.binPadsJson[side]) as [string, string[]][]);
   }
 }

@@ -1,4 +1,5 @@
 // A child is checked as a pipeline is, with a stand-in for what each of its outer pads is linked to.
+import { BinPads } from '../bin-pads.js';
 import { type Definition, defineElement, type ElementDefinition } from '../element.js';
 import {
   type ChildRequest,
@@ -8,7 +9,7 @@ import {
   type PlannedUnit,
 } from '../plan.js';
 import { suggest } from '../suggest.js';
-import { type BinPads, Wiring } from '../wiring.js';
+import { Wiring } from '../wiring.js';
 import { compile, type CompileOptions } from './compile.js';
 import { unitOf } from './on-error.js';
 import type { Side } from './ports.js';
@@ -77,11 +78,11 @@ function placed(plan: Checked, { id: child, bin }: ChildRequest, unit: PlannedUn
     plan.elements.filter(({ definition }) => definition.name !== STAND_IN).map((each) => [each, move(each)]),
   );
   const end = ({ element, pad }: PlannedPad): PlannedPad => ({ element: moved.get(element) ?? element, pad });
-  const pads = (side: Side): BinPads =>
-    new Map(
-      [...plan.wiring.binPads(side)].map(([pad, inner]) => [
+  const pads = (own: BinPads): BinPads =>
+    new BinPads(
+      own.paths.map((pad) => [
         pad.startsWith('.') ? child + pad : inside(pad),
-        inner.map(inside),
+        own.behind(pad)?.map(inside) ?? [],
       ]),
     );
   return {
@@ -93,9 +94,8 @@ function placed(plan: Checked, { id: child, bin }: ChildRequest, unit: PlannedUn
     ],
     wiring: new Wiring(
       plan.wiring.links().map((link) => ({ ...link, from: end(link.from), to: end(link.to) })),
-      pads('input'),
-      pads('output'),
     ),
+    binPads: { input: pads(plan.binPads.input), output: pads(plan.binPads.output) },
   };
 }
 

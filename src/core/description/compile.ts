@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { BinPads } from '../bin-pads.js';
 import type { ElementDefinition } from '../element.js';
 import { outerPadId, type Plan } from '../plan.js';
 import { Wiring } from '../wiring.js';
@@ -133,7 +134,11 @@ export async function compile(
     wantsVirtualClock: description.clock === 'virtual',
     elements,
     bins: [...expansion.bins.keys()],
-    wiring: new Wiring(links, padsBehind('input', expansion, ports), padsBehind('output', expansion, ports)),
+    wiring: new Wiring(links),
+    binPads: {
+      input: new BinPads(padsBehind('input', expansion, ports)),
+      output: new BinPads(padsBehind('output', expansion, ports)),
+    },
     computed: expansion.computed,
     secrets: problems.secrets,
     environmentValues: values.environmentValues,

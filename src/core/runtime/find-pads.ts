@@ -30,8 +30,8 @@ function findPads<Pad extends { readonly name: string }>(
   side: 'input' | 'output',
   padsOf: (node: Node) => Pad[],
 ): Pad[] {
-  const binPads = graph.parts.map(({ plan }) => plan.wiring.binPads(side));
-  const behind = (pad: string): readonly string[] => binPads.find((pads) => pads.has(pad))?.get(pad) ?? [pad];
+  const binPads = graph.parts.map(({ plan }) => plan.binPads[side]);
+  const behind = (pad: string): string[] => binPads.find((pads) => pads.behind(pad))?.behind(pad) ?? [pad];
   // As in a link, an element alone stands for its usual pad.
   const isElement = !path.includes('.') || graph.nodes.has(path) || graph.children.has(path);
   return membersNamed(graph, isElement ? `${path}.${side === 'input' ? 'in' : 'out'}` : path)
