@@ -1,4 +1,5 @@
 import { PerStream } from './per-stream.js';
+import { SmallMap } from './small-map.js';
 import type { RtpStream } from './stream.js';
 
 interface Entry<State> {
@@ -8,7 +9,7 @@ interface Entry<State> {
 
 /** An element's state for each 5-tuple, kept for as long as one of its streams lives. */
 export class PerPath<State> {
-  private readonly entries = new Map<string, Entry<State>>();
+  private readonly entries = new SmallMap<string, Entry<State>>();
   private readonly streams = new PerStream<Entry<State>>(
     (stream) => this.join(stream),
     (entry, { path }) => --entry.streams === 0 && this.entries.delete(path),

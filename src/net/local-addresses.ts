@@ -1,3 +1,4 @@
+import { SmallMap } from '../media/small-map.js';
 import { type Address, makeAddress } from '../wire/address.js';
 
 /** A loopback or AnyIP network gives one machine millions of addresses. */
@@ -5,7 +6,7 @@ const MAX_HOSTS = 4096;
 
 /** The addresses at which a socket has received. Only these may be a reply's source. */
 export class LocalAddresses {
-  private readonly byHost = new Map<string, Address>();
+  private readonly byHost = new SmallMap<string, Address>();
 
   constructor(private readonly bound: Address) {}
 

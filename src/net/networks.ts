@@ -1,5 +1,6 @@
 // Which senders a socket listens to.
 import { BlockList, isIP } from 'node:net';
+import { SmallMap } from '../media/small-map.js';
 import type { Address } from '../wire/address.js';
 import { isLoopback, isV6, isWildcard, loopbackLike, withoutZone } from './hosts.js';
 import { interfaceAddresses } from './interfaces.js';
@@ -30,13 +31,13 @@ export function hostFilter(
   const familyOf = (host: string): 'ipv4' | 'ipv6' => (isV6(host) ? 'ipv6' : 'ipv4');
   for (const { host, prefixBits } of networks)
     (lists[familyOf(host)] ??= new BlockList()).addSubnet(host, prefixBits, familyOf(host));
-  const named = new Set(hosts.map(withoutZone));
-  const verdicts = new Map<string, boolean>();
+  const named = hosts.map(withoutZone);
+  const verdicts = new SmallMap<string, boolean>();
   return (host) => {
     let verdict = verdicts.get(host);
     if (verdict === undefined) {
       const bare = withoutZone(host);
-      verdict = named.has(bare) || lists[familyOf(bare)]?.check(bare, familyOf(bare)) === true;
+      verdict = named.includes(bare) || lists[familyOf(bare)]?.check(bare, familyOf(bare)) === true;
       if (verdicts.size >= MAX_VERDICTS) verdicts.clear();
       verdicts.set(host, verdict);
     }

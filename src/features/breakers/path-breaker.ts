@@ -1,3 +1,5 @@
+import { SmallMap } from '../../media/small-map.js';
+import type { SmallSet } from '../../media/small-set.js';
 import { MAX_COUNT } from '../../wire/rtcp/codec.js';
 import type { ReportBlock } from '../../wire/rtcp/types.js';
 import type { Finding } from './findings.js';
@@ -26,7 +28,7 @@ export class PathBreaker<Name extends StreamName = StreamName> {
   /** Only probes are being sent, so the timeouts have nothing to stop. */
   isPaused = false;
   private readonly backoff = new Backoff();
-  private readonly bySsrc = new Map<number, Flow<Name>>();
+  private readonly bySsrc = new SmallMap<number, Flow<Name>>();
   private readonly roundRobin = new RoundRobin();
   private readonly responder: Responder<Name>;
 
@@ -42,7 +44,7 @@ export class PathBreaker<Name extends StreamName = StreamName> {
     return this.bySsrc;
   }
 
-  get holds(): ReadonlySet<Hold<Name>> {
+  get holds(): SmallSet<Hold<Name>> {
     return this.responder.holds;
   }
 

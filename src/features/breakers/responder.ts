@@ -1,3 +1,5 @@
+import { SmallMap } from '../../media/small-map.js';
+import { SmallSet } from '../../media/small-set.js';
 import type { Finding } from './findings.js';
 import type { Flow, Reduced, StreamName } from './flow.js';
 import { Hold, type ResumeCause } from './hold.js';
@@ -24,11 +26,11 @@ export interface BreakerListener<Name extends StreamName> {
 /** What is done about the trips on one 5-tuple: ceasing, reducing, and going on again (sections 4.3, 4.5 and 8). */
 export class Responder<Name extends StreamName> {
   /** The oldest first. */
-  readonly holds = new Set<Hold<Name>>();
+  readonly holds = new SmallSet<Hold<Name>>();
   /** The hold of an RTCP timeout. */
   timeout: Hold<Name> | undefined = undefined;
   private newest: Hold<Name> | undefined = undefined;
-  private readonly bySsrc = new Map<number, Hold<Name>>();
+  private readonly bySsrc = new SmallMap<number, Hold<Name>>();
 
   constructor(
     private readonly settings: BreakerSettings,

@@ -1,5 +1,6 @@
 // From what a transport may carry to what each of its encoders may make.
 import { Rota } from '../../media/rota.js';
+import { SmallSet } from '../../media/small-set.js';
 import { type Share, Usage } from './share.js';
 
 /** Repair never takes more than this share of the media's rate off the target. */
@@ -40,7 +41,7 @@ interface Tallies {
 }
 
 export class MediaShares<Member extends Share> {
-  readonly shares = new Set<Member>();
+  readonly shares = new SmallSet<Member>();
   readonly repair = new Usage();
   /** For a crowd: whose turn it is, and each slice of the round as it was last measured. */
   private crowd: { readonly rota: Rota<Member>; readonly slices: Tallies[]; next: number } | undefined =

@@ -1,9 +1,11 @@
+import { SmallMap } from '../../media/small-map.js';
+
 /** A ceiling above this limits nothing. */
 const MOST_BITS_PER_SECOND = 1e11;
 
 /** The sum of the streams' ceilings, kept up as each changes. */
 export class Ceilings<Stream> {
-  private readonly byStream = new Map<Stream, number>();
+  private readonly byStream = new SmallMap<Stream, number>();
   /** Whole numbers, so that taking one out leaves no rounding error. */
   private limitedBitsPerSecond = 0;
   private unlimited = 0;

@@ -1,8 +1,10 @@
+import { SmallMap } from '../small-map.js';
+
 /** A bounded map that keeps at least the `capacity` keys last set, and at most twice as many. */
 export class RecentMap<Key, Value> {
   /** Each is made when it is first needed, which in most elements is never. */
-  private recent: Map<Key, Value> | undefined = undefined;
-  private older: Map<Key, Value> | undefined = undefined;
+  private recent: SmallMap<Key, Value> | undefined = undefined;
+  private older: SmallMap<Key, Value> | undefined = undefined;
 
   constructor(private readonly capacity: number) {}
 
@@ -11,7 +13,7 @@ export class RecentMap<Key, Value> {
   }
 
   set(key: Key, value: Value): void {
-    if ((this.recent ??= new Map()).set(key, value).size >= this.capacity) this.age();
+    if ((this.recent ??= new SmallMap()).set(key, value).size >= this.capacity) this.age();
   }
 
   delete(key: Key): void {

@@ -1,6 +1,7 @@
 import { type Codec, VIDEO_CLOCK_RATE } from '../../wire/codec.js';
 import { STATIC_CLOCK_RATES } from '../../wire/payload-types.js';
 import { type Datagram, isRtpPacket } from '../packets.js';
+import { SmallMap } from '../small-map.js';
 import type { StreamFacts } from '../stream.js';
 import type { ClockRates } from './payload-clock.js';
 import type { TrackedStream } from './tracked-stream.js';
@@ -32,7 +33,7 @@ export function clockRatesOf({ clockRate, codecs }: SessionOptions & { clockRate
 /** Tells each stream of a session its codec and role, by its payload type. */
 export class SessionFacts {
   /** The latest stream of each payload type, for a retransmission stream to find the one that it repairs. */
-  private readonly latest = new Map<number, TrackedStream>();
+  private readonly latest = new SmallMap<number, TrackedStream>();
 
   constructor(private readonly options: SessionOptions) {}
 

@@ -3,6 +3,7 @@ import type { Clock, Timer } from '../../core/clock/clock.js';
 import { isSameAddress } from '../../wire/address.js';
 import type { Datagram } from '../packets.js';
 import { Rota } from '../rota.js';
+import { SmallMap } from '../small-map.js';
 import type { StreamFacts } from '../stream.js';
 import { Newcomers } from './newcomers.js';
 import type { ClockRates } from './payload-clock.js';
@@ -31,9 +32,9 @@ const [SLICE, WORK_PER_TURN, WORK_OF_ENDING] = [50, 500, 5];
 
 /** The streams of one RTP session: bounded in number, and ended when idle. */
 export class StreamTable {
-  private readonly byId = new Map<string, TrackedStream>();
+  private readonly byId = new SmallMap<string, TrackedStream>();
   /** Spares building an id for each packet, unless peers share an SSRC. */
-  private readonly bySsrc = new Map<number, TrackedStream>();
+  private readonly bySsrc = new SmallMap<number, TrackedStream>();
   private readonly rota = new Rota(this.byId);
   private readonly newcomers: Newcomers<TrackedStream>;
   /** Streams that begin in a row on one path share its name. */

@@ -3,6 +3,7 @@ import type { ElementContext } from '../../../core/context.js';
 import type { PathState, RateTarget } from '../../../media/control.js';
 import type { RtpPacket } from '../../../media/packets.js';
 import { PerStream } from '../../../media/per-stream.js';
+import { SmallSet } from '../../../media/small-set.js';
 import type { RtpStream, StreamStatus } from '../../../media/stream.js';
 import type { Codec } from '../../../wire/codec.js';
 import { videoCodecOf } from '../../codecs/codec.js';
@@ -48,7 +49,7 @@ export class Selector implements Leg {
   );
   private firstSentMs = Infinity;
   private joinedAtMs = -Infinity;
-  private readonly plain = new Set<Picture>();
+  private readonly plain = new SmallSet<Picture>();
 
   constructor(
     readonly context: ElementContext,

@@ -1,6 +1,8 @@
 import type { FeedbackReport } from '../../../media/control.js';
 import type { RtcpDatagram } from '../../../media/packets.js';
 import { PerStream } from '../../../media/per-stream.js';
+import { SmallMap } from '../../../media/small-map.js';
+import { SmallSet } from '../../../media/small-set.js';
 import type { RtpStream } from '../../../media/stream.js';
 import { type Address, isSameAddress, makeAddress } from '../../../wire/address.js';
 import { compactNtp } from '../../../wire/ntp.js';
@@ -46,12 +48,12 @@ export class Paths {
     (stream) => this.admit(stream),
     (guarded) => this.dismiss(guarded),
   );
-  private readonly byKey = new Map<string, Path>();
-  private readonly byRoute = new Map<string, Path>();
+  private readonly byKey = new SmallMap<string, Path>();
+  private readonly byRoute = new SmallMap<string, Path>();
   /** Those that this pipeline sends on have no addresses: all the RTCP that comes is theirs. */
-  private readonly own = new Set<Path>();
-  private readonly empty = new Set<Path>();
-  private readonly earlyReports = new Map<number, { readonly lsr: number; readonly timeMs: number }>();
+  private readonly own = new SmallSet<Path>();
+  private readonly empty = new SmallSet<Path>();
+  private readonly earlyReports = new SmallMap<number, { readonly lsr: number; readonly timeMs: number }>();
 
   constructor(
     private readonly settings: BreakerSettings,

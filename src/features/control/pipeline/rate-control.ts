@@ -5,6 +5,7 @@ import { InputError } from '../../../core/errors.js';
 import type { FeedbackReport, PacerBacklog, RateTarget } from '../../../media/control.js';
 import { type RtcpDatagram, type RtpPacket, sizeOf } from '../../../media/packets.js';
 import { PerStream } from '../../../media/per-stream.js';
+import { SmallMap } from '../../../media/small-map.js';
 import type { RtpStream, StreamStatus } from '../../../media/stream.js';
 import { CoarseRate } from '../coarse-rate.js';
 import type { Controller, ControllerOptions } from '../controller.js';
@@ -50,7 +51,7 @@ export class RateControl {
     (stream) => this.join(stream),
     (flow) => this.leave(flow),
   );
-  private readonly transports = new Map<string, TransportControl<Flow>>();
+  private readonly transports = new SmallMap<string, TransportControl<Flow>>();
   private readonly bounds: Bounds;
   private readonly isCoupled: boolean;
 

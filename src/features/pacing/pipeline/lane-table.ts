@@ -1,5 +1,6 @@
 import type { RateTarget } from '../../../media/control.js';
 import type { Datagram } from '../../../media/packets.js';
+import { SmallMap } from '../../../media/small-map.js';
 import type { RtpStream } from '../../../media/stream.js';
 import { LowestTarget } from '../../control/lowest-target.js';
 import type { Lane } from '../lane.js';
@@ -22,9 +23,9 @@ interface Entry {
 
 /** Gives each stream its lane in a pacer, with its priority and its target. Unparsed RTP goes by SSRC. */
 export class LaneTable {
-  private readonly entries = new Map<RtpStream | number, Entry>();
-  private readonly targets = new Map<RtpStream, LowestTarget>();
-  private readonly targetsBySsrc = new Map<number, LowestTarget>();
+  private readonly entries = new SmallMap<RtpStream | number, Entry>();
+  private readonly targets = new SmallMap<RtpStream, LowestTarget>();
+  private readonly targetsBySsrc = new SmallMap<number, LowestTarget>();
   private sweepMs = 0;
 
   constructor(

@@ -3,6 +3,7 @@ import type { ElementContext } from '../../../core/context.js';
 import { Alarm } from '../../../media/alarm.js';
 import { freshSsrc } from '../../../media/fresh-ssrc.js';
 import { makeRtcp, type RtcpDatagram, type RtpPacket, sizeOf } from '../../../media/packets.js';
+import { SmallSet } from '../../../media/small-set.js';
 import {
   MAX_NOTICE_STREAMS,
   NOTICE_INTERVAL_MS,
@@ -20,7 +21,7 @@ export interface HolderOutputs {
 
 export abstract class Holder<Plan extends ProbePlan> {
   readonly gate: Gate<RtpPacket, Plan>;
-  protected readonly stopped = new Set<RtpStream>();
+  protected readonly stopped = new SmallSet<RtpStream>();
   private readonly alarm: Alarm;
   private noticeMs = -Infinity;
 

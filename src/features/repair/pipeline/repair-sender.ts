@@ -4,6 +4,7 @@ import type { PathState, RateTarget, RepairState } from '../../../media/control.
 import { editRtcp, makeRtcp, type RtcpDatagram, type RtpPacket } from '../../../media/packets.js';
 import { PerStream } from '../../../media/per-stream.js';
 import { Quota } from '../../../media/quota.js';
+import { SmallMap } from '../../../media/small-map.js';
 import type { RtpStream, StreamStatus } from '../../../media/stream.js';
 import type { Ccfb, Nack } from '../../../wire/rtcp/types.js';
 import { Ceilings } from '../ceilings.js';
@@ -37,7 +38,7 @@ export class RepairSender implements Sending {
   );
   readonly tails = new Quota(MAX_TAILS_PER_SECOND);
   readonly ballast: Ballast;
-  private readonly byRtxSsrc = new Map<number, ProtectedStream>();
+  private readonly byRtxSsrc = new SmallMap<number, ProtectedStream>();
   private readonly agenda: Agenda;
   private readonly knocker: Knocker;
   private readonly advise: (latencyMs: number, rttMs: number) => void;

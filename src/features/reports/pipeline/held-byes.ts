@@ -1,5 +1,6 @@
 import type { Clock } from '../../../core/clock/clock.js';
 import { Alarm } from '../../../media/alarm.js';
+import { SmallSet } from '../../../media/small-set.js';
 import type { Bye } from '../../../wire/rtcp/types.js';
 import type { Outgoing } from './outgoing.js';
 
@@ -17,7 +18,7 @@ interface Held {
 
 /** An encoder's BYE overtakes the media that a pacer still holds, and a player stops on seeing it. So it waits. */
 export class HeldByes {
-  private readonly held = new Set<Held>();
+  private readonly held = new SmallSet<Held>();
   private readonly alarm: Alarm;
 
   constructor(

@@ -4,6 +4,7 @@ import { freshSsrc } from '../../../media/fresh-ssrc.js';
 import { isInBand } from '../../../media/in-band.js';
 import { makeRtcp, type RtcpDatagram, type RtpPacket } from '../../../media/packets.js';
 import { PerStream } from '../../../media/per-stream.js';
+import { SmallMap } from '../../../media/small-map.js';
 import { nextPortUp } from '../../../wire/address.js';
 import type { Bye, RtcpPacket } from '../../../wire/rtcp/types.js';
 import { cnameOf, emptyReport, underSsrc, updatedCname } from '../compound.js';
@@ -25,7 +26,7 @@ export class SenderSession {
     (stream) => new Outgoing(stream, this.cname, this.context.clock.wallOriginMs),
   );
   private readonly cname = hostCname();
-  private readonly early = new Map<number, RtcpDatagram>();
+  private readonly early = new SmallMap<number, RtcpDatagram>();
   private readonly schedule: SenderSchedule;
   private readonly byes: HeldByes;
   /** Ours, for what is said on no stream's behalf. */

@@ -1,0 +1,20 @@
+import { expect, it } from 'vitest';
+import { seededRandom } from '../../src/core/random.js';
+import { SmallMap } from '../../src/media/small-map.js';
+
+it('holds what a Map does, in the same order, through any changes', () => {
+  const random = seededRandom(1, 'small-map');
+  const pick = (list) => list[Math.floor(random() * list.length)];
+  for (let round = 0; round < 200; round++) {
+    const [small, map] = [new SmallMap(), new Map()];
+    for (let step = 0; step < 10; step++) {
+      const [change, key] = [pick(['set', 'set', 'delete', 'clear']), pick([undefined, 0, 'a'])];
+      const seen = (each) => [
+        each[change](key, step) === true,
+        ...[each.size, each.has(key), each.get(key), each.has(0), each.get(0)],
+        ...[[...each], [...each.keys()], [...each.values()]],
+      ];
+      expect(seen(small)).toEqual(seen(map));
+    }
+  }
+});
