@@ -22,13 +22,15 @@ export interface PlannedElement {
   /** The id of the bin it is in. */
   readonly bin: string | undefined;
   readonly definition: ElementDefinition;
-  /** As parsed, for the element. */
+  /** As parsed. They are the element's own, and change when one is set. */
   readonly options: Record<string, unknown>;
-  /** As written, with secrets and values from the environment hidden. */
-  readonly shownOptions: Record<string, unknown>;
+  /** The same as the description gave them, whatever was set since. Elements that are alike share it. */
+  described: Readonly<Record<string, unknown>>;
+  /** As written, with secrets and values from the environment hidden. It is shared likewise. */
+  shownOptions: Readonly<Record<string, unknown>>;
   readonly onError: 'stop' | 'restart';
   readonly unit: PlannedUnit | undefined;
-  /** What each output really carries. Elements that are alike share it. */
+  /** What each output really carries. It is shared likewise. */
   outputFormats: Map<string, Format<unknown>>;
 }
 

@@ -1,5 +1,6 @@
 import { onElementClose } from '../core/runtime/mailbox.js';
 import type { Address } from '../wire/address.js';
+import { SmallMap } from './small-map.js';
 import type { RtpStream } from './stream.js';
 import { type End, nearest, SsrcIndex } from './streams/ssrc-index.js';
 import { OwnedStream } from './streams/standalone-stream.js';
@@ -11,7 +12,7 @@ const FEW = 4;
 
 /** An element's state for each stream, made at the stream's first packet and forgotten when it ends. */
 export class PerStream<State> {
-  private readonly states = new Map<RtpStream, State>();
+  private readonly states = new SmallMap<RtpStream, State>();
   /** Made when it is first needed, which in most elements is never. */
   private index: SsrcIndex | undefined = undefined;
   private hasHooks = false;
@@ -38,7 +39,7 @@ export class PerStream<State> {
 
   peek(stream: RtpStream): State | undefined {
     const isHooked = this.states.size > CROWD && stream instanceof OwnedStream && !stream.ended;
-    return isHooked ? (stream.hookedBy(this.remove) as State | undefined) : this.states.get(stream);
+    return isHooked ? (stream.hookedBy(this) as State | undefined) : this.states.get(stream);
   }
 
   /** The stream that RTCP from `peer` speaks of as its own, as an SR or a BYE does. */
@@ -59,6 +60,21 @@ export class PerStream<State> {
     return this.states.entries();
   }
 
+  /** @internal */
+  streamEnded(stream: RtpStream): void {
+    const state = this.states.get(stream) as State;
+    this.lastStream = this.lastState = undefined;
+    this.states.delete(stream);
+    this.index?.remove(stream);
+    this.onEnd?.(state, stream);
+  }
+
+  /** @internal A stream may outlast thousands of far ends, and must not keep their state alive. */
+  elementClosed(): void {
+    this.hasHooks = false;
+    for (const each of this.states.keys()) if (each instanceof OwnedStream) each.unhook(this);
+  }
+
   private find(ssrc: number, end: End, peer: Address | undefined): State | undefined {
     if (this.states.size > FEW) this.index ??= new SsrcIndex(this.states.keys());
     const stream = this.index
@@ -74,26 +90,13 @@ export class PerStream<State> {
     this.states.set(stream, state);
     this.index?.add(stream);
     if (stream instanceof OwnedStream) this.hook(stream, state);
-    else stream.onEnd(this.remove);
+    else stream.onEnd(() => this.streamEnded(stream));
     return state;
   }
 
   private hook(stream: OwnedStream, state: State): void {
-    stream.hook(this.remove, state);
-    if (this.hasHooks) return;
+    stream.hook(this, state);
+    if (!this.hasHooks) onElementClose(this);
     this.hasHooks = true;
-    // A stream may outlast thousands of far ends, and must not keep their state alive.
-    onElementClose(() => {
-      this.hasHooks = false;
-      for (const each of this.states.keys()) if (each instanceof OwnedStream) each.unhook(this.remove);
-    });
   }
-
-  private readonly remove = (stream: RtpStream): void => {
-    const state = this.states.get(stream) as State;
-    this.lastStream = this.lastState = undefined;
-    this.states.delete(stream);
-    this.index?.remove(stream);
-    this.onEnd?.(state, stream);
-  };
 }

@@ -116,6 +116,22 @@ describe('a running element', () => {
     expect(() => t.pipeline.set('element.amuont', 2)).toThrow('Did you mean "amount"?');
   });
 
+  it('keeps its options when those of an element that was described alike are set', async () => {
+    const alike = { type: 'add', amount: 1 };
+    const description = {
+      elements: { a: alike, b: alike },
+      links: ['a ! b'],
+      inputs: { in: 'a' },
+      outputs: { out: 'b' },
+    };
+    const t = await testPipeline(description, { elements });
+    t.pipeline.set('a.amount', 5);
+    t.push('in', 1);
+    expect(t.pull('out')).toEqual([7]);
+    const shown = t.pipeline.graph().elements.filter(({ type }) => type === 'add');
+    expect(shown.map(({ options }) => options.amount)).toEqual([5, 1]);
+  });
+
   it('is not re-entered by a command that answers its own event', async () => {
     const log = [];
     const t = await testElement(

@@ -15,5 +15,5 @@ export function atAbout(clock: Clock, timeMs: number, callback: () => void): Tim
 
 /** Like `clock.every`, for a period far longer than a tick may come early. */
 export function everyAbout(clock: Clock, periodMs: number, callback: () => void): Timer {
-  return onGrid(clock, periodMs, callback, (timeMs, tick) => atAbout(clock, timeMs, tick));
+  return onGrid(clock, periodMs, callback, atAbout);
 }

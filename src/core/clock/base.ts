@@ -39,7 +39,7 @@ export abstract class BaseClock implements Clock {
   }
 
   every(periodMs: number, callback: () => void): Timer {
-    return onGrid(this, periodMs, callback, (timeMs, tick) => this.at(timeMs, tick));
+    return onGrid(this, periodMs, callback);
   }
 
   schedule<T>(work: (this: SchedulerAction<T>, state: T) => void, delayMs?: number, state?: T): Subscription {

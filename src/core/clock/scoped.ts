@@ -7,8 +7,6 @@ const NEVER: Timer = { cancel: () => undefined };
 
 /** One user's view of a clock. Closing it cancels that user's timers and lets go of its holds. */
 export class ScopedClock extends BaseClock {
-  readonly isVirtual: boolean;
-  readonly wallOriginMs: number;
   private holds: Set<() => void> | undefined = undefined;
   private closed = false;
 
@@ -19,8 +17,14 @@ export class ScopedClock extends BaseClock {
     private readonly watcher?: Watcher,
   ) {
     super();
-    this.isVirtual = root.isVirtual;
-    this.wallOriginMs = root.wallOriginMs;
+  }
+
+  get isVirtual(): boolean {
+    return this.root.isVirtual;
+  }
+
+  get wallOriginMs(): number {
+    return this.root.wallOriginMs;
   }
 
   now(): number {

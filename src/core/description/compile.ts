@@ -15,6 +15,7 @@ import type { Ports, Side } from './ports.js';
 import type { Problems } from './problems.js';
 import type { Pending, Settings } from './settings.js';
 import { checkShape } from './shape.js';
+import { shareTables } from './share.js';
 import type { Source } from './source.js';
 import type { Use } from './use.js';
 import { type Given, Values } from './values.js';
@@ -129,6 +130,7 @@ export async function compile(
   checkFormats(links, options.catalog, problems);
   checkRequiredPads(expansion.elements, problems);
   problems.throwIfAny();
+  shareTables(elements);
   return {
     name: description.name ?? basename(source.name).replace(/\.jsonc?$/, ''),
     wantsVirtualClock: description.clock === 'virtual',

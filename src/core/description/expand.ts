@@ -72,7 +72,17 @@ export class Expansion {
   addElement(definition: ElementDefinition, use: NamedUse): Ports {
     const { id, bin, where, onError, unit } = use;
     const { options = {}, shownOptions } = this.optionsOf(definition, use);
-    const element = { id, bin, definition, options, shownOptions, onError, unit, outputFormats: new Map() };
+    const element = {
+      id,
+      bin,
+      definition,
+      options,
+      described: { ...options },
+      shownOptions,
+      onError,
+      unit,
+      outputFormats: new Map(),
+    };
     const ports = portsOf(element, where);
     this.elements.set(element, ports);
     return ports;

@@ -35,21 +35,8 @@ function resolveUpstream({ outputFormats }: PlannedElement, outgoing: readonly L
   }
 }
 
-/** Each takes the table of the last element of its type, if that says the same. */
-function shareFormats(elements: readonly PlannedElement[]): void {
-  const latest = new Map<PlannedElement['definition'], PlannedElement['outputFormats']>();
-  for (const element of elements) {
-    const { definition, outputFormats: own } = element;
-    const other = latest.get(definition);
-    if (other && [...own].every(([name, format]) => other.get(name) === format))
-      element.outputFormats = other;
-    else latest.set(definition, own);
-  }
-}
-
 export function resolveFormats(sorted: readonly PlannedElement[], links: readonly LocatedLink[]): void {
   const [linksFrom, linksTo] = [linksByElement(links, 'from'), linksByElement(links, 'to')];
   for (const element of sorted) resolveDownstream(element, linksTo(element));
   for (const element of sorted.toReversed()) resolveUpstream(element, linksFrom(element));
-  shareFormats(sorted);
 }

@@ -2,21 +2,21 @@
 export class IdPattern {
   static readonly TOP = new IdPattern('', '');
 
+  /** The bin that such ids show as being in. */
+  readonly bin: string | undefined;
+
   private constructor(
     private readonly prefix: string,
     private readonly suffix: string,
-  ) {}
+  ) {
+    this.bin = prefix.includes('/') ? prefix.slice(0, prefix.lastIndexOf('/')) : undefined;
+  }
 
   /** The pattern for what is inside an entry, which `idsAs` may give. */
   inside(localId: string, idsAs: string | undefined): IdPattern {
     if (!idsAs?.includes('*')) return new IdPattern(`${this.idOf(idsAs ?? localId)}/`, '');
     const [prefix, suffix] = idsAs.split('*');
     return new IdPattern(this.prefix + prefix, suffix + this.suffix);
-  }
-
-  /** The bin that such ids show as being in. */
-  get bin(): string | undefined {
-    return this.prefix.includes('/') ? this.prefix.slice(0, this.prefix.lastIndexOf('/')) : undefined;
   }
 
   idOf(localId: string): string {

@@ -24,7 +24,7 @@ class Handover implements Receiver {
 export function passBatch(link: Link, items: readonly unknown[]): void {
   const { to } = link;
   const handover = new Handover(to);
-  if (link.inlet === to && to.node.takesBatches) to.node.mailbox.tryBatch(handover, items);
+  if (link.inlet === to && to.mailbox.owner.takesBatches) to.mailbox.tryBatch(handover, items);
   for (let index = handover.taken; index < items.length; index++) link.inlet?.accept(items[index]);
 }
 

@@ -2,49 +2,34 @@ import { type Observable, Subscription, type Unsubscribable } from 'rxjs';
 import { watchIfAsync } from '../async-callback.js';
 import type { ChildSource, ElementChild, ElementChildOptions } from '../child.js';
 import { ScopedClock } from '../clock/scoped.js';
-import type { Metric, StreamRow } from '../context.js';
+import type { Metric } from '../context.js';
 import type { EventFields } from '../events.js';
 import { anyFormat, type Format } from '../pad.js';
 import { unknownName } from '../suggest.js';
 import type { Child } from './child.js';
 import { addChildOf, loadChildOf } from './element-child.js';
+import { type Hook, Hooks } from './hooks.js';
 import { InputObservable } from './input-pad.js';
-import { NONE, plus } from './lists.js';
 import type { Node } from './node.js';
+import { detach } from './subscribe.js';
 import { WarningSummary } from './warnings.js';
-
-type Step = () => void | Promise<void>;
-type Command = (args: Readonly<Record<string, unknown>>) => unknown;
 
 /**
  * One run of an element, and all that the element registered. A restart makes a new one. The element
  * sees it as an `ElementContext`, which says what the methods do.
  */
-export class RunContext {
-  readonly id: string;
+export class RunContext extends Hooks {
   readonly clock: ScopedClock;
-  readonly random: () => number;
-  stateReaders: readonly (() => Record<string, unknown>)[] = NONE;
-  streamReaders: readonly (() => Iterable<StreamRow>)[] = NONE;
-  metrics: readonly { metric: Metric; read: () => number }[] = NONE;
-  commands: readonly { name: string; handle: Command }[] = NONE;
-  changeCallbacks: readonly ((option: string) => void)[] = NONE;
-  pauseCallbacks: readonly ((paused: boolean) => void)[] = NONE;
-  startSteps: readonly (() => void)[] = NONE;
-  drainSteps: readonly Step[] = NONE;
   children: Set<Child> | undefined = undefined;
   /** What the element was told of its pads. A reload that would make it untrue replaces the element. */
-  toldLinked: Map<string, boolean> | undefined = undefined;
+  toldLinked: Record<string, boolean> | undefined = undefined;
   hasStarted = false;
   closed = false;
-  private outputs: readonly Unsubscribable[] = NONE;
   private consumed: Subscription | undefined = undefined;
-  private closeSteps: readonly Step[] = NONE;
   private warnings: WarningSummary | undefined = undefined;
 
-  constructor(private readonly node: Node) {
-    this.id = node.id;
-    this.random = node.random;
+  constructor(readonly node: Node) {
+    super();
     this.clock = new ScopedClock(node.run.clock, node.mailbox, this);
   }
 
@@ -64,7 +49,7 @@ export class RunContext {
 
   isLinked(pad: string): boolean {
     const isLinked = this.node.linksOf(pad).length > 0;
-    (this.toldLinked ??= new Map()).set(pad, isLinked);
+    (this.toldLinked ??= {})[pad] = isLinked;
     return isLinked;
   }
 
@@ -92,12 +77,12 @@ export class RunContext {
     const { events } = this.node.planned.definition;
     if (!Object.hasOwn(events, type))
       throw new TypeError(unknownName('declared event', type, Object.keys(events)));
-    this.node.run.events.emit(this.id, type, events[type].level, fields);
+    this.node.run.events.emit(this.node.id, type, events[type].level, fields);
   }
 
   warn(code: string, message: string): void {
     this.warnings ??= new WarningSummary(this.clock, (fields) =>
-      this.node.run.events.emit(this.id, 'warning', 'warning', fields),
+      this.node.run.events.emit(this.node.id, 'warning', 'warning', fields),
     );
     this.warnings.warn(code, message);
   }
@@ -112,12 +97,12 @@ export class RunContext {
     if (!this.closed) this.node.run.supervisor.onFailure(this.node, error);
   }
 
-  state(read: () => Record<string, unknown>): void {
-    this.stateReaders = plus(this.stateReaders, read);
+  state(read: Hook['state']): void {
+    this.hook('state', read);
   }
 
-  streams(read: () => Iterable<StreamRow>): void {
-    this.streamReaders = plus(this.streamReaders, read);
+  streams(read: Hook['streams']): void {
+    this.hook('streams', read);
   }
 
   metric(metric: Metric, read: () => number): void {
@@ -126,17 +111,17 @@ export class RunContext {
         `A metric's name is lower case with underscores, like "queue_bytes"; got "${metric.name}"`,
       );
     }
-    const others = this.metrics.filter((each) => each.metric.name !== metric.name);
-    this.metrics = plus(others, { metric, read });
+    this.unhook('metric', (each) => each.metric.name === metric.name);
+    this.hook('metric', { metric, read });
   }
 
-  onCommand(name: string, handle: Command): void {
-    const others = this.commands.filter((each) => each.name !== name);
-    this.commands = plus(others, { name, handle });
+  onCommand(name: string, handle: Hook['command']['handle']): void {
+    this.unhook('command', (each) => each.name === name);
+    this.hook('command', { name, handle });
   }
 
   onChange(callback: (option: string) => void): void {
-    this.changeCallbacks = plus(this.changeCallbacks, watchIfAsync(callback, this));
+    this.hook('change', watchIfAsync(callback, this));
   }
 
   backpressure(full: boolean): void {
@@ -144,27 +129,27 @@ export class RunContext {
   }
 
   onBackpressure(callback: (paused: boolean) => void): void {
-    this.pauseCallbacks = plus(this.pauseCallbacks, watchIfAsync(callback, this));
+    this.hook('pause', watchIfAsync(callback, this));
   }
 
   onStart(callback: () => void): void {
-    this.startSteps = plus(this.startSteps, watchIfAsync(callback, this));
+    this.hook('start', watchIfAsync(callback, this));
   }
 
-  onDrain(callback: Step): void {
-    this.drainSteps = plus(this.drainSteps, callback);
+  onDrain(callback: Hook['drain']): void {
+    this.hook('drain', callback);
   }
 
-  onClose(callback: Step): void {
-    this.closeSteps = plus(this.closeSteps, callback);
+  onClose(callback: Hook['close']): void {
+    this.hook('close', callback);
     // A slow set-up can open something after the element has been given up.
     if (this.closed) void this.close();
   }
 
   /** An output's subscription ends with this run. */
-  holdOutput(subscription: Unsubscribable): void {
-    if (this.closed) subscription.unsubscribe();
-    else this.outputs = plus(this.outputs, subscription);
+  holdOutput(subscription: Unsubscribable | undefined): void {
+    if (this.closed) subscription?.unsubscribe();
+    else if (subscription) this.hook('output', subscription);
   }
 
   watch(work: Promise<unknown>): void {
@@ -174,18 +159,21 @@ export class RunContext {
   /** Releases everything, and gives the errors met on the way. */
   async close(): Promise<unknown[]> {
     const errors: unknown[] = [];
-    const releases = this.closed ? [] : this.node.mailbox.takeReleases();
+    const holdings = this.closed ? [] : this.node.mailbox.takeHoldings();
+    const pads = this.closed ? [] : this.node.outputs;
     if (!this.closed) this.warnings?.flush();
     this.closed = true;
     this.clock.close();
     const steps = [
       () => this.consumed?.unsubscribe(),
-      ...this.outputs.map((subscription) => () => subscription.unsubscribe()),
+      () => pads.forEach(detach),
+      ...this.hooks('output').map((subscription) => () => subscription.unsubscribe()),
       ...Array.from(this.children ?? [], (child) => () => child.discard()),
-      ...this.closeSteps.toReversed(),
-      ...releases,
+      ...this.hooks('close').toReversed(),
+      ...holdings.map((holding) => () => holding.elementClosed()),
     ];
-    this.outputs = this.closeSteps = NONE;
+    this.unhook('output');
+    this.unhook('close');
     for (const step of steps) {
       try {
         const pending: unknown = step();

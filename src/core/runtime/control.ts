@@ -47,7 +47,7 @@ export function runCommand(
   return [...nodes].flatMap((node) => {
     const handle = node.context.closed
       ? undefined
-      : node.context.commands.find((each) => each.name === name)?.handle;
+      : node.context.hooks('command').find((each) => each.name === name)?.handle;
     return handle ? [{ element: node.id, result: give(node, () => handle(args)) }] : [];
   });
 }
@@ -65,11 +65,11 @@ export function prepareChange(node: Node, option: string, written: unknown): () 
 }
 
 export function changeOption(node: Node, option: string, parsed: unknown, written: unknown): void {
-  const { definition, options, shownOptions } = node.planned;
-  options[option] = parsed;
-  const value = definition.secret?.includes(option) ? HIDDEN : written;
-  shownOptions[option] = value;
-  for (const callback of node.context.changeCallbacks) node.mailbox.enter(() => callback(option));
+  const { planned } = node;
+  planned.options[option] = parsed;
+  const value = planned.definition.secret?.includes(option) ? HIDDEN : written;
+  planned.shownOptions = { ...planned.shownOptions, [option]: value };
+  for (const callback of node.context.hooks('change')) node.mailbox.enter(() => callback(option));
   node.run.events.emit(node.id, 'option.changed', 'info', {
     option,
     value,

@@ -26,7 +26,7 @@ export interface Difference {
 }
 
 /** Against the description, so that a value that was set while running stays unless the description's has changed. */
-function changedOptions({ described }: Node, { options }: PlannedElement): string[] {
+function changedOptions({ planned: { described } }: Node, { options }: PlannedElement): string[] {
   return Object.keys({ ...described, ...options }).filter(
     (name) => !isDeepStrictEqual(described[name], options[name]),
   );
@@ -46,7 +46,7 @@ function canStay(node: Node, next: PlannedElement, linked: ReadonlySet<string>, 
     !node.unit?.down &&
     changedOptions(node, next).every((name) => definition.changeable.includes(name)) &&
     node.outputs.every(({ name, format }) => format.name === next.outputFormats.get(name)?.name) &&
-    [...(node.context.toldLinked ?? [])].every(
+    Object.entries(node.context.toldLinked ?? {}).every(
       ([pad, was]) => was === willBeLinked(pad) || (was && hasChildLink(pad)),
     )
   );
@@ -111,7 +111,6 @@ export function takeOver({ kept }: Difference, { plan, nodes, units }: Part): vo
     const changed = changedOptions(node, element);
     const { options, shownOptions } = node.planned;
     node.planned = { ...element, options, shownOptions };
-    node.described = { ...element.options };
     node.plan = plan;
     for (const name of changed) changeOption(node, name, element.options[name], element.shownOptions[name]);
   }

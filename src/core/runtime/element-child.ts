@@ -6,6 +6,7 @@ import { checkChildName, outerPadId, type Plan } from '../plan.js';
 import { Child } from './child.js';
 import type { RunContext } from './context.js';
 import { InputPad } from './input-pad.js';
+import type { PadKind } from './live-pad.js';
 import type { Node } from './node.js';
 import { OutputPad } from './output-pad.js';
 
@@ -42,9 +43,13 @@ export function addChildOf(
   const childOutputs = (parent.childOutputs ??= new Set());
   const children = (context.children ??= new Set());
   // A pad's name is what follows the last dot.
-  const padName = (pad: string): string => `${name}:${pad}`.replaceAll('.', '_');
-  const feeds = mapPads(options.inputs, (format, pad) => new OutputPad(parent, padName(pad), format));
-  const returns = mapPads(options.outputs, (format, pad) => new InputPad(parent, padName(pad), format, true));
+  const kindOf = (format: Format<unknown>, pad: string, isFeedback: boolean): PadKind => ({
+    name: `${name}:${pad}`.replaceAll('.', '_'),
+    format,
+    isFeedback,
+  });
+  const feeds = mapPads(options.inputs, (format, pad) => new OutputPad(mailbox, kindOf(format, pad, false)));
+  const returns = mapPads(options.outputs, (format, pad) => new InputPad(mailbox, kindOf(format, pad, true)));
   const outputs = mapPads(options.outputs, () => new Subject<unknown>());
   const byEnd = <T>(side: 'input' | 'output', pads: Record<string, T>): Map<string, T[]> =>
     new Map(Object.entries(pads).map(([pad, end]) => [outerPadId(side, pad), [end]]));
@@ -57,7 +62,7 @@ export function addChildOf(
     onStarted() {
       for (const pad of Object.values(feeds)) childOutputs.add(pad);
       for (const pad of Object.values(returns)) childInputs.add(pad);
-      for (const [feed, item] of waiting ?? []) feed.emit(item);
+      for (const [feed, item] of waiting ?? []) feed.next(item);
       waiting = undefined;
     },
     onGone() {
@@ -81,7 +86,7 @@ export function addChildOf(
     const feed = feeds[pad];
     return (item) => {
       if (!waiting)
-        return isGone || child.status === 'stopping' ? parent.countDrop('child-down', 1) : feed.emit(item);
+        return isGone || child.status === 'stopping' ? parent.countDrop('child-down', 1) : feed.next(item);
       if (waiting.length < MAX_WAITING) waiting.push([feed, item]);
       else parent.countDrop('queue-full', 1);
     };

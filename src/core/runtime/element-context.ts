@@ -15,21 +15,24 @@ const RUN = Symbol('run');
 class Facade {
   readonly id: string;
   readonly clock: Clock;
-  readonly random: () => number;
   readonly [RUN]: RunContext;
 
   constructor(run: RunContext) {
-    ({ id: this.id, clock: this.clock, random: this.random } = run);
+    this.id = run.node.id;
+    this.clock = run.clock;
     this[RUN] = run;
   }
 }
 
-function boundOnReading(name: Method): PropertyDescriptor & ThisType<Facade> {
+function madeOnReading(
+  name: string,
+  make: (run: RunContext) => unknown,
+): PropertyDescriptor & ThisType<Facade> {
   return {
     enumerable: true,
     configurable: true,
     get() {
-      return this[RUN][name].bind(this[RUN]);
+      return make(this[RUN]);
     },
     set(value: unknown) {
       Object.defineProperty(this, name, { value, writable: true, enumerable: true, configurable: true });
@@ -37,7 +40,10 @@ function boundOnReading(name: Method): PropertyDescriptor & ThisType<Facade> {
   };
 }
 
-const DESCRIPTORS = Object.fromEntries(METHODS.map((name) => [name, boundOnReading(name)]));
+const DESCRIPTORS = {
+  random: madeOnReading('random', ({ node }) => node.random),
+  ...Object.fromEntries(METHODS.map((name) => [name, madeOnReading(name, (run) => run[name].bind(run))])),
+};
 
 /**
  * What an element is given. It may destructure or spread it, so the methods are bound and its own. Binding

@@ -1,9 +1,8 @@
 import { Observable, type Subscriber } from 'rxjs';
-import type { Format } from '../pad.js';
 import type { Inlet, Link, PadCounters } from './link.js';
 import { minus, NONE, plus } from './lists.js';
-import type { Mailbox, Receiver } from './mailbox.js';
-import type { Node } from './node.js';
+import { LivePad } from './live-pad.js';
+import type { Receiver } from './mailbox.js';
 
 interface Listener {
   next(this: void, item: unknown): void;
@@ -24,39 +23,44 @@ export class InputObservable extends Observable<unknown> {
   }
 }
 
-export class InputPad implements Inlet, Receiver {
-  links: readonly Link[] = NONE;
-  /** The links that draining waits for, and that have not ended yet. */
-  awaited: readonly Link[] = NONE;
+const NOTHING: PadCounters = { items: 0, bytes: 0 };
+
+export class InputPad extends LivePad implements Inlet, Receiver {
+  /** How many links draining waits for. One counts until its end has come through the mailbox. */
+  awaiting = 0;
   /** A source that is no guest has ended. */
   hasSeenEnd = false;
   completed = false;
-  /** What came by links that have since been closed. */
-  earlierItems = 0;
-  earlierBytes = 0;
   /** The sole listener itself, where there is one. */
   direct: Listener['next'] | undefined = undefined;
   /** Empty if the sole listener is nothing but `direct`, as nearly all are. */
   private listeners: readonly Listener[] = NONE;
-  private readonly mailbox: Mailbox;
+  /** What it has taken, beyond what the outputs of its open links have counted. */
+  private offset = NOTHING;
 
-  constructor(
-    readonly node: Node,
-    readonly name: string,
-    readonly format: Format<unknown>,
-    readonly isFeedback: boolean,
-  ) {
-    this.mailbox = node.mailbox;
+  protected get chain(): 'nextOfInput' {
+    return 'nextOfInput';
+  }
+
+  get isFeedback(): boolean {
+    return this.kind.isFeedback;
   }
 
   get counters(): PadCounters {
-    let { earlierItems: items, earlierBytes: bytes } = this;
-    for (const { carried } of this.links) [items, bytes] = [items + carried.items, bytes + carried.bytes];
+    let { items, bytes } = this.offset;
+    for (const { from, isOpen } of this.links)
+      if (isOpen) [items, bytes] = [items + from.items, bytes + from.bytes];
     return { items, bytes };
   }
 
   private get allListeners(): readonly Listener[] {
     return this.direct && this.listeners.length === 0 ? [{ next: this.direct }] : this.listeners;
+  }
+
+  /** Takes away an output's counters as a link from it opens, and adds them as it closes. */
+  adjustCounters({ items, bytes }: PadCounters, sign: 1 | -1): void {
+    const { offset } = this;
+    if (items > 0) this.offset = { items: offset.items + sign * items, bytes: offset.bytes + sign * bytes };
   }
 
   listen(listener: Listener): void {
@@ -79,24 +83,27 @@ export class InputPad implements Inlet, Receiver {
   }
 
   sourceEnded(link: Link, isGuest = link.isGuest): void {
-    if (!this.awaited.includes(link)) return;
+    if (!link.isAwaited) return;
+    link.isAwaited = false;
     this.mailbox.enter(() => {
-      if (!this.stopAwaiting(link)) return;
       this.hasSeenEnd ||= !isGuest;
-      if (this.awaited.length > 0) return;
+      if (--this.awaiting > 0) return;
       if (this.hasSeenEnd) this.complete();
       this.node.drainIfInputsEnded();
     });
   }
 
   startAwaiting(link: Link): void {
-    if (!this.awaited.includes(link)) this.awaited = plus(this.awaited, link);
+    if (!link.isAwaited) this.awaiting++;
+    link.isAwaited = true;
   }
 
   /** Says whether the link was awaited. */
   stopAwaiting(link: Link): boolean {
-    const { awaited } = this;
-    return awaited !== (this.awaited = minus(awaited, link));
+    if (!link.isAwaited) return false;
+    link.isAwaited = false;
+    this.awaiting--;
+    return true;
   }
 
   complete(): void {

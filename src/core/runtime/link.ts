@@ -1,5 +1,4 @@
 import type { InputPad } from './input-pad.js';
-import { minus, plus } from './lists.js';
 import type { OutputPad } from './output-pad.js';
 
 export interface PadCounters {
@@ -16,9 +15,11 @@ export interface Inlet {
 export class Link {
   /** Where the output puts each item, if anywhere. */
   inlet: Inlet | undefined = undefined;
-  /** The output's counters when it was opened. */
-  private baseItems = 0;
-  private baseBytes = 0;
+  /** Draining waits for it, and its input has not been told of its end. */
+  isAwaited = false;
+  /** The next link of the pad at each end. */
+  nextOfOutput: Link | undefined = undefined;
+  nextOfInput: Link | undefined = undefined;
 
   constructor(
     public from: OutputPad,
@@ -31,10 +32,8 @@ export class Link {
     this.attach();
   }
 
-  /** What has passed since it was last opened. */
-  get carried(): PadCounters {
-    if (this.inlet !== this.to) return { items: 0, bytes: 0 };
-    return { items: this.from.items - this.baseItems, bytes: this.from.bytes - this.baseBytes };
+  get isOpen(): boolean {
+    return this.inlet === this.to;
   }
 
   open(): void {
@@ -47,10 +46,9 @@ export class Link {
 
   /** Items go to `inlet` instead of the input, or nowhere. */
   route(inlet: Inlet | undefined): void {
-    const { carried, from, to } = this;
-    to.earlierItems += carried.items;
-    to.earlierBytes += carried.bytes;
-    [this.inlet, this.baseItems, this.baseBytes] = [inlet, from.items, from.bytes];
+    if (this.isOpen) this.to.adjustCounters(this.from, 1);
+    this.inlet = inlet;
+    if (this.isOpen) this.to.adjustCounters(this.from, -1);
   }
 
   /** To the input, it is as if the source had ended. */
@@ -63,15 +61,14 @@ export class Link {
   cut(): void {
     const { from, to } = this;
     this.route(undefined);
-    from.links = minus(from.links, this);
-    to.links = minus(to.links, this);
+    from.detach(this);
+    to.detach(this);
     to.sourceEnded(this, true);
   }
 
   /** Gives it another end. */
   move(from: OutputPad, to: InputPad): void {
-    const { inlet } = this;
-    const wasOpen = inlet === this.to;
+    const { inlet, isOpen: wasOpen } = this;
     const isAwaited = to === this.to && to.stopAwaiting(this);
     this.cut();
     [this.from, this.to] = [from, to];
@@ -82,8 +79,7 @@ export class Link {
   }
 
   private attach(): void {
-    const { from, to } = this;
-    from.links = plus(from.links, this);
-    to.links = plus(to.links, this);
+    this.from.attach(this);
+    this.to.attach(this);
   }
 }

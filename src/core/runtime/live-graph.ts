@@ -40,11 +40,14 @@ export class LiveGraph {
   }
 
   makeNode(element: PlannedElement, plan: Plan): Node {
-    // An element that comes again under its old id must not draw its old SSRCs.
-    const name = this.run.status === 'created' ? element.id : `${element.id}#${++this.made}`;
-    const node = new Node(element, plan, this.run, seededRandom(this.seed, name));
+    const node = new Node(element, plan, this.run, this.run.status === 'created' ? undefined : ++this.made);
     this.all.add(node);
     return node;
+  }
+
+  randomFor({ id, serial }: Node): () => number {
+    // An element that comes again under its old id must not draw its old SSRCs.
+    return seededRandom(this.seed, serial === undefined ? id : `${id}#${serial}`);
   }
 
   setRoot(root: Part): void {

@@ -16,9 +16,14 @@ export interface Gatherer {
   passOn(): void;
 }
 
-interface Owner {
+interface MailboxOwner {
   fail(error: unknown): void;
   failOnEndlessLoop(): void;
+}
+
+/** Something of an element's that hangs on what outlives the element. */
+export interface Holding {
+  elementClosed(): void;
 }
 
 interface Waiting {
@@ -42,18 +47,18 @@ const waitingForStack: Mailbox[] = [];
  * The way into an element. It queues what comes while the element is on the call stack, so that an
  * element is never re-entered, and it catches what the element throws.
  */
-export class Mailbox {
+export class Mailbox<Owner extends MailboxOwner = MailboxOwner> {
   /** It starts busy, and holds all that comes until it is opened. */
   busy = true;
   /** What its element emits is gathered, by one pad at a time, so that the order of its emissions is kept. */
   isBatching = false;
   gatherer: Gatherer | undefined = undefined;
-  /** What its element holds on to in things that outlive it. */
-  releases: Set<() => void> | undefined = undefined;
+  /** Most elements have one at most, which needs no set. */
+  private holdings: Holding | Set<Holding> | undefined = undefined;
   private holds = 0;
   private queue: Waiting[] | undefined = undefined;
 
-  constructor(private readonly owner: Owner) {}
+  constructor(readonly owner: Owner) {}
 
   get hasWorkWaiting(): boolean {
     return this.queue !== undefined || waitingForStack.length > 0;
@@ -110,10 +115,21 @@ export class Mailbox {
     this.busy = this.holds > 0;
   }
 
-  takeReleases(): (() => void)[] {
-    const releases = [...(this.releases ?? [])];
-    this.releases = undefined;
-    return releases;
+  addHolding(holding: Holding): void {
+    const { holdings } = this;
+    if (holdings instanceof Set) holdings.add(holding);
+    else this.holdings = holdings ? new Set([holdings, holding]) : holding;
+  }
+
+  removeHolding(holding: Holding): void {
+    if (this.holdings instanceof Set) this.holdings.delete(holding);
+    else if (this.holdings === holding) this.holdings = undefined;
+  }
+
+  takeHoldings(): Holding[] {
+    const { holdings = [] } = this;
+    this.holdings = undefined;
+    return holdings instanceof Set ? [...holdings] : [holdings].flat();
   }
 
   /** Queues all that comes until `work` is done. */
@@ -173,10 +189,11 @@ function openWaiting(): void {
   depth--;
 }
 
-/** Calls `release` when the element whose code is running closes. Gives the function that takes this back. */
-export function onElementClose(release: () => void): () => void {
-  const releases = running && (running.releases ??= new Set()).add(release);
-  return () => void releases?.delete(release);
+/** Tells it when the element whose code is running closes. Gives the function that takes this back. */
+export function onElementClose(holding: Holding): () => void {
+  const mailbox = running;
+  mailbox?.addHolding(holding);
+  return () => mailbox?.removeHolding(holding);
 }
 
 /** Runs the application's code, whose exceptions are no element's fault. */

@@ -6,6 +6,7 @@ import { cycleThrough } from './cycle.js';
 import { elementContextOf } from './element-context.js';
 import { InputObservable, InputPad } from './input-pad.js';
 import type { Link } from './link.js';
+import { inputKinds, outputKinds } from './live-pad.js';
 import { Mailbox } from './mailbox.js';
 import { OutputPad } from './output-pad.js';
 import type { Run } from './run.js';
@@ -26,7 +27,7 @@ function isSubject(observable: Observable<unknown>): boolean {
 /** One element in a running pipeline: its pads, and its way from starting to closed. */
 export class Node {
   readonly id: string;
-  readonly mailbox: Mailbox;
+  readonly mailbox: Mailbox<Node>;
   readonly inputs: readonly InputPad[];
   readonly outputs: readonly OutputPad[];
   /** The pads by which it is linked to its own children. */
@@ -35,8 +36,6 @@ export class Node {
   drops: Map<string, number> | undefined = undefined;
   readonly takesBatches: boolean;
   context: RunContext;
-  /** Its options as the description gave them, whatever was set since. */
-  described: Readonly<Record<string, unknown>>;
   unit: Unit | undefined = undefined;
   /** It has started, and is not waiting for its unit's restart. */
   isLive = false;
@@ -51,23 +50,26 @@ export class Node {
   /** Those that it has asked to pause. */
   private paused: ReadonlySet<Node> | undefined = undefined;
   private pausedBy = 0;
+  private generator: (() => number) | undefined = undefined;
 
   constructor(
     public planned: PlannedElement,
     public plan: Plan,
     readonly run: Run,
-    readonly random: () => number,
+    /** Set if it was made after the run began. */
+    readonly serial: number | undefined,
   ) {
     this.id = planned.id;
-    this.described = { ...planned.options };
     this.takesBatches = planned.definition.takesBatches === true;
     this.mailbox = new Mailbox(this);
-    this.inputs = Object.entries(planned.definition.inputs).map(([name, pad]) => {
-      const { format, feedback = false } = toPad(pad);
-      return new InputPad(this, name, format, feedback);
-    });
-    this.outputs = [...planned.outputFormats].map(([name, format]) => new OutputPad(this, name, format));
+    this.inputs = inputKinds(planned).map((kind) => new InputPad(this.mailbox, kind));
+    this.outputs = outputKinds(planned).map((kind) => new OutputPad(this.mailbox, kind));
     this.context = new RunContext(this);
+  }
+
+  /** Made when it is first asked for, which in most elements is never. A restart goes on with it. */
+  get random(): () => number {
+    return (this.generator ??= this.run.graph.randomFor(this));
   }
 
   get allInputs(): InputPad[] {
@@ -157,8 +159,7 @@ export class Node {
     const { context } = this;
     for (const pad of this.outputs) {
       const { source } = pad;
-      if (source && !context.closed)
-        this.mailbox.call(() => context.holdOutput(subscribe(pad, source, context)));
+      if (source && !context.closed) this.mailbox.call(() => context.holdOutput(subscribe(pad, source)));
     }
   }
 
@@ -167,8 +168,8 @@ export class Node {
     const { context } = this;
     if (context.closed) return;
     this.isLive = context.hasStarted = true;
-    const pauses = this.pausedBy > 0 ? context.pauseCallbacks.map((callback) => () => callback(true)) : [];
-    for (const step of [...pauses, ...context.startSteps]) if (!context.closed) this.mailbox.call(step);
+    const pauses = this.pausedBy > 0 ? context.hooks('pause').map((callback) => () => callback(true)) : [];
+    for (const step of [...pauses, ...context.hooks('start')]) if (!context.closed) this.mailbox.call(step);
     // Behind a bin's optional pad that was left unlinked, nothing will ever come.
     const isStarved = ({ name, links }: InputPad): boolean =>
       links.length === 0 && !toPad(this.planned.definition.inputs[name]).optional;
@@ -181,7 +182,10 @@ export class Node {
     this.mailbox.enter(() => {
       const { context } = this;
       if (context.closed) return this.abandon();
-      const pending = context.drainSteps.map((step) => step()).filter(isPromise);
+      const pending = context
+        .hooks('drain')
+        .map((step) => step())
+        .filter(isPromise);
       if (pending.length === 0) return this.drainChildren(context);
       this.pendingDrain = Promise.all(pending)
         .then(
@@ -195,7 +199,7 @@ export class Node {
 
   drainIfInputsEnded(): void {
     const { inputs } = this;
-    if (inputs.every(({ awaited }) => awaited.length === 0) && inputs.some(({ hasSeenEnd }) => hasSeenEnd))
+    if (inputs.every(({ awaiting }) => awaiting === 0) && inputs.some(({ hasSeenEnd }) => hasSeenEnd))
       this.drain();
   }
 
@@ -214,7 +218,7 @@ export class Node {
   /** Gives up on the element, and lets those downstream drain. */
   abandon(): void {
     this.phase = 'drained';
-    for (const output of this.outputs) this.completeOutput(output);
+    for (const output of this.outputs) output.complete();
     this.onProgress?.(this);
   }
 
@@ -259,11 +263,6 @@ export class Node {
     for (const node of nodes) node.countPause(full);
   }
 
-  completeOutput(output: OutputPad): void {
-    output.complete();
-    this.onProgress?.(this);
-  }
-
   fail(error: unknown): void {
     this.context.fail(error);
   }
@@ -277,7 +276,7 @@ export class Node {
     this.pausedBy += paused ? 1 : -1;
     if (this.pausedBy !== (paused ? 1 : 0)) return;
     // Not queued: a source that emits in a loop must learn of it before its next emission.
-    for (const callback of this.context.pauseCallbacks) this.mailbox.call(() => callback(paused));
+    for (const callback of this.context.hooks('pause')) this.mailbox.call(() => callback(paused));
   }
 
   private adopt(result: unknown): void {
@@ -300,7 +299,7 @@ export class Node {
   private endOutputs(): void {
     this.phase = 'drained';
     for (const pad of this.outputs) {
-      if (pad.source && (this.isSource || isSubject(pad.source))) this.completeOutput(pad);
+      if (pad.source && (this.isSource || isSubject(pad.source))) pad.complete();
     }
     // An output that is still open may be waiting for a feedback or unlinked input. Otherwise those stay
     // open, so that the last replies, such as a BYE, still get out.

@@ -1,8 +1,7 @@
-import { EMPTY, type Observable, Subject } from 'rxjs';
+import { EMPTY, type Observable, type Observer, Subject } from 'rxjs';
 import type { Format } from '../pad.js';
 import { branchesMeet, passBatch } from './batch.js';
-import type { Link } from './link.js';
-import { NONE } from './lists.js';
+import { LivePad, type PadKind } from './live-pad.js';
 import { type Gatherer, type Mailbox, outsideElements, type Receiver } from './mailbox.js';
 import type { Node } from './node.js';
 
@@ -10,8 +9,8 @@ import type { Node } from './node.js';
 const RECHECK_EVERY = 64;
 let lastChecked: unknown;
 
-export class OutputPad implements Receiver, Gatherer {
-  links: readonly Link[] = NONE;
+/** It observes what its element's `run` gave for it. */
+export class OutputPad extends LivePad implements Observer<unknown>, Receiver, Gatherer {
   items = 0;
   bytes = 0;
   completed = false;
@@ -24,21 +23,20 @@ export class OutputPad implements Receiver, Gatherer {
   /** Whether its branches meet again, and the version of the graph that this is true of. */
   private rejoins = false;
   private rejoinsAt = -1;
-  private readonly mailbox: Mailbox;
   /** The format's, kept here because formats come in many shapes. */
   private readonly check: Format<unknown>['check'];
   private readonly sizeOf: Format<unknown>['sizeOf'];
 
-  constructor(
-    readonly node: Node,
-    readonly name: string,
-    readonly format: Format<unknown>,
-  ) {
-    this.mailbox = node.mailbox;
-    ({ check: this.check, sizeOf: this.sizeOf } = format);
+  constructor(mailbox: Mailbox<Node>, kind: PadKind) {
+    super(mailbox, kind);
+    ({ check: this.check, sizeOf: this.sizeOf } = kind.format);
   }
 
-  emit(item: unknown): void {
+  protected get chain(): 'nextOfOutput' {
+    return 'nextOfOutput';
+  }
+
+  next(item: unknown): void {
     const { gathered, mailbox } = this;
     if (gathered !== undefined) gathered.push(item);
     // An emission from a socket's or a promise's callback puts the element on the call stack too.
@@ -47,22 +45,35 @@ export class OutputPad implements Receiver, Gatherer {
     else this.receive(item);
   }
 
+  error(error: unknown): void {
+    this.node.fail(error);
+  }
+
+  complete(): void {
+    this.end();
+    this.node.onProgress?.(this.node);
+  }
+
   receive(item: unknown): void {
     if (this.completed) return;
-    const { check, sizeOf, links } = this;
+    const { check, sizeOf } = this;
     if (check && (item !== lastChecked || this.items % RECHECK_EVERY === 0)) check((lastChecked = item));
     this.items++;
     if (sizeOf) this.bytes += sizeOf(item);
     if (this.taps?.observed) this.showTaps(item);
-    for (let index = 0; index < links.length; index++) links[index].inlet?.accept(item);
+    for (let link = this.firstLink; link !== undefined; link = link.nextOfOutput) link.inlet?.accept(item);
   }
 
   passOn(): void {
-    const { sizeOf, links } = this;
+    const { sizeOf, firstLink } = this;
     const items = this.gathered as unknown[];
     this.gathered = undefined;
     if (this.completed) return;
-    if (items.length === 1 || this.taps?.observed || (links.length > 1 && this.branchesMeet())) {
+    if (
+      items.length === 1 ||
+      this.taps?.observed ||
+      (firstLink?.nextOfOutput !== undefined && this.branchesMeet())
+    ) {
       for (const item of items) this.receive(item);
       return;
     }
@@ -70,10 +81,11 @@ export class OutputPad implements Receiver, Gatherer {
     if (sizeOf) for (let index = 0; index < items.length; index++) bytes += sizeOf(items[index]);
     this.items += items.length;
     this.bytes += bytes;
-    for (let index = 0; index < links.length; index++) passBatch(links[index], items);
+    for (let link = firstLink; link !== undefined; link = link.nextOfOutput) passBatch(link, items);
   }
 
-  complete(): void {
+  /** As `complete`, but nobody is told that the element may have finished. */
+  end(): void {
     this.mailbox.passOn();
     if (this.completed) return;
     this.beforeEnd?.();

@@ -26,15 +26,18 @@ function attempt<T>(node: Node, read: () => T, otherwise: T): T {
 }
 
 export function statsOf(node: Node): ElementStats {
-  const { stateReaders, metrics } = node.context;
+  const { context } = node;
   return {
     id: node.id,
     type: node.planned.definition.name,
     inputs: Object.fromEntries(node.allInputs.map(({ name, counters }) => [name, counters])),
     outputs: Object.fromEntries(node.allOutputs.map(({ name, items, bytes }) => [name, { items, bytes }])),
     drops: Object.fromEntries(node.drops ?? []),
-    state: Object.assign({}, ...stateReaders.map((read) => attempt(node, () => ({ ...read() }), {}))),
-    metrics: metrics.map(({ metric, read }) => ({
+    state: Object.assign(
+      {},
+      ...context.hooks('state').map((read) => attempt(node, () => ({ ...read() }), {})),
+    ),
+    metrics: context.hooks('metric').map(({ metric, read }) => ({
       ...metric,
       value: attempt(node, read, NaN),
     })),
@@ -52,7 +55,7 @@ export function mergeStreams(nodes: Iterable<Node>): StreamRow[] {
     }
   };
   for (const node of nodes) {
-    for (const read of node.context.streamReaders) attempt(node, () => add(read()), undefined);
+    for (const read of node.context.hooks('streams')) attempt(node, () => add(read()), undefined);
   }
   return [...merged.values()] as StreamRow[];
 }

@@ -1,5 +1,4 @@
-import { type Observable, type Observer, Subject, type Unsubscribable } from 'rxjs';
-import type { RunContext } from './context.js';
+import { type Observable, Subject, type Unsubscribable } from 'rxjs';
 import type { OutputPad } from './output-pad.js';
 
 /** RxJS's own fan-out costs more than most elements' work, and its subscription more than a kilobyte. */
@@ -12,39 +11,18 @@ class DirectSubject extends Subject<unknown> {
   }
 }
 
-class PadObserver implements Observer<unknown>, Unsubscribable {
-  constructor(
-    private readonly pad: OutputPad,
-    private readonly context: RunContext,
-    private readonly subject?: DirectSubject,
-  ) {}
-
-  next(item: unknown): void {
-    this.pad.emit(item);
-  }
-
-  error(error: unknown): void {
-    this.context.fail(error);
-  }
-
-  complete(): void {
-    this.pad.node.completeOutput(this.pad);
-  }
-
-  unsubscribe(): void {
-    const index = this.subject?.observers?.indexOf(this) ?? -1;
-    if (index >= 0) this.subject?.observers.splice(index, 1);
-  }
-}
-
-/** Has a pad emit what its element's output does. */
-export function subscribe(pad: OutputPad, output: Observable<unknown>, context: RunContext): Unsubscribable {
+/** Has a pad emit what its element's output does. A plain Subject needs no subscription: `detach` ends that. */
+export function subscribe(pad: OutputPad, output: Observable<unknown>): Unsubscribable | undefined {
   const subject = output as Subject<unknown>;
   const isPlain = output.constructor === Subject && !Object.hasOwn(output, 'next');
-  if (!isPlain || subject.isStopped || subject.observed)
-    return output.subscribe(new PadObserver(pad, context));
-  const observer = new PadObserver(pad, context, subject);
+  if (!isPlain || subject.isStopped || subject.observed) return output.subscribe(pad);
   Object.setPrototypeOf(subject, DirectSubject.prototype);
-  subject.observers = [observer];
-  return observer;
+  subject.observers = [pad];
+  return undefined;
+}
+
+export function detach(pad: OutputPad): void {
+  // A Subject that was unsubscribed has no list.
+  const observers = (pad.source instanceof DirectSubject && pad.source.observers) || [];
+  if (observers.includes(pad)) observers.splice(observers.indexOf(pad), 1);
 }

@@ -56,7 +56,7 @@ export class Supervisor {
     await Promise.all(this.closing.values());
     for (const node of nodes) {
       for (const error of await this.close(node)) this.record(node, error);
-      for (const output of node.outputs) output.complete();
+      for (const output of node.outputs) output.end();
     }
   }
 

@@ -12,7 +12,9 @@ export interface StreamFields extends StreamFacts {
   readonly clockRate?: number;
 }
 
-type OnEnd = (stream: RtpStream) => void;
+export interface StreamWatcher {
+  streamEnded(stream: RtpStream): void;
+}
 
 /** A stream as its maker holds it: only the maker sets the clock rate and ends it. */
 export class OwnedStream implements RtpStream {
@@ -26,7 +28,7 @@ export class OwnedStream implements RtpStream {
   /** The stream that its packets were made from, which gives the facts that it lacks itself. */
   origin: RtpStream | undefined = undefined;
   protected facts: StreamFacts;
-  /** Pairs: what to call when it ends, and the state that the caller has hung on it. */
+  /** Pairs: who is told when it ends, and the state that it has hung on the stream. */
   private hooks: unknown[] = [];
 
   constructor({ ssrc, id, source, destination, clockRate, path, ...facts }: StreamFields) {
@@ -83,30 +85,33 @@ export class OwnedStream implements RtpStream {
 
   onEnd(callback: (stream: RtpStream) => void): void {
     if (this.ended) return callback(this);
-    const call = (): void => {
-      forget();
-      callback(this);
+    const watcher = {
+      streamEnded: (): void => {
+        forget();
+        callback(this);
+      },
+      // A stream may outlast thousands of far ends, and must not keep their state alive.
+      elementClosed: (): void => this.unhook(watcher),
     };
-    // A stream may outlast thousands of far ends, and must not keep their state alive.
-    const forget = onElementClose(() => this.unhook(call));
-    this.hook(call, undefined);
+    const forget = onElementClose(watcher);
+    this.hook(watcher, undefined);
   }
 
   /** @internal The cheap form of `onEnd`, for one who holds thousands of streams and sees to `unhook` itself. */
-  hook(onEnd: OnEnd, state: unknown): void {
-    this.hooks.push(onEnd, state);
+  hook(watcher: StreamWatcher, state: unknown): void {
+    this.hooks.push(watcher, state);
   }
 
   /** @internal */
-  unhook(onEnd: OnEnd): void {
-    const at = this.hooks.indexOf(onEnd);
+  unhook(watcher: StreamWatcher): void {
+    const at = this.hooks.indexOf(watcher);
     if (at >= 0) this.hooks.splice(at, 2);
   }
 
   /** @internal */
-  hookedBy(onEnd: OnEnd): unknown {
+  hookedBy(watcher: StreamWatcher): unknown {
     const { hooks } = this;
-    for (let at = 0; at < hooks.length; at += 2) if (hooks[at] === onEnd) return hooks[at + 1];
+    for (let at = 0; at < hooks.length; at += 2) if (hooks[at] === watcher) return hooks[at + 1];
     return undefined;
   }
 
@@ -114,14 +119,14 @@ export class OwnedStream implements RtpStream {
     this.ended = true;
     const { hooks } = this;
     this.hooks = [];
-    for (let at = 0; at < hooks.length; at += 2) (hooks[at] as OnEnd)(this);
+    for (let at = 0; at < hooks.length; at += 2) (hooks[at] as StreamWatcher).streamEnded(this);
   }
 }
 
 /** A stream that no `rtp-parser` keeps. Its maker ends it, at the latest by closing. */
 export function makeStream(fields: StreamFields): OwnedStream {
   const stream = new OwnedStream(fields);
-  stream.onEnd(onElementClose(() => stream.end()));
+  stream.onEnd(onElementClose({ elementClosed: () => stream.end() }));
   return stream;
 }
 
