@@ -32,6 +32,10 @@ export class Rows {
     this.cells[this.cellOf(row, column)] = value;
   }
 
+  increase(row: number, column: number, by: number): void {
+    this.cells[this.cellOf(row, column)] += by;
+  }
+
   /** Adds a row with this in its first column, and gives its index. The other columns are for the caller to set. */
   push(value: number): number {
     if (this.length > this.mask) this.resize(Math.max(2, 2 * this.length));
@@ -43,6 +47,12 @@ export class Rows {
   insert(row: number, value: number): void {
     for (let at = this.push(value); at > row; at--) this.copy(at - 1, at);
     this.set(row, 0, value);
+  }
+
+  /** Adds a whole row, at any place up to `length`. */
+  insertRow(row: number, values: readonly number[]): void {
+    this.insert(row, values[0]);
+    for (let column = 1; column < this.columns; column++) this.set(row, column, values[column]);
   }
 
   /** Forgets so many of the oldest. */
@@ -64,6 +74,13 @@ export class Rows {
   lastRowOf(value: number): number {
     let row = this.length - 1;
     while (row >= 0 && this.get(row) !== value) row--;
+    return row;
+  }
+
+  /** The last row whose value in this column passes the test, or -1. */
+  lastRowWhere(column: number, test: (value: number) => boolean): number {
+    let row = this.length - 1;
+    while (row >= 0 && !test(this.get(row, column))) row--;
     return row;
   }
 

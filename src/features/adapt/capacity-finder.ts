@@ -1,5 +1,6 @@
 // Finds what a path can carry from the fate of each packet. Until the path shows that it is full, there is no
 // limit. Then the limit is the rate at which packets arrived. It creeps up while it is used, until a queue forms again.
+import type { Delivery } from './bin-details.js';
 import {
   arriveAtOnce,
   growingPart,
@@ -8,7 +9,7 @@ import {
   losesTails,
   overflowBitsPerSecond,
 } from './congestion-signs.js';
-import { arrivalBitsPerSecond, type Bin, type Delivery, DeliveryLog, sum } from './delivery-log.js';
+import { arrivalBitsPerSecond, type Bin, DeliveryLog, sum } from './delivery-log.js';
 import type { Limit } from './limit.js';
 
 /** A queue of this much is more than noise, and of this much is too much. */
@@ -59,12 +60,12 @@ export class CapacityFinder {
   /** What was sent until now will not be judged. */
   forget(untilMs: number): void {
     this.freshFromMs = this.grownToMs = untilMs;
-    this.log.bins.length = 0;
+    this.log.clear();
   }
 
   /** Call it after each feedback packet. */
   judge(nowMs: number): void {
-    const queueMs = this.log.queueMs(this.log.bins.slice(-2));
+    const queueMs = this.log.queueMs(this.log.latest(2));
     if (nowMs >= this.holdUntilMs) this.isFull = false;
     if (queueMs === Infinity) return;
     this.queueMs = queueMs;
@@ -86,7 +87,7 @@ export class CapacityFinder {
       const bins = growing && !this.isStall(growing) ? growing : lasting;
       if (bins && isTelling(bins, 150)) return this.onQueue(bins, true, nowMs);
     }
-    if (!log.bins.some((bin) => bin.lost > 0)) return;
+    if (!log.hasLoss) return;
     if (losesTails(log.recent(2000))) {
       this.ownLoss = 0;
       return this.onLoss(log.recent(1000), nowMs);
@@ -129,9 +130,9 @@ export class CapacityFinder {
 
   private grow(nowMs: number): void {
     const { limit, log } = this;
-    const latestMs = log.bins[log.bins.length - 1].startMs;
+    const latestMs = log.latest(1)[0].startMs;
     // A limit that is not used has not been tested.
-    if (latestMs <= this.grownToMs || (this.offered(log.bins.slice(-4)) ?? 0) < IN_USE * limit.bitsPerSecond)
+    if (latestMs <= this.grownToMs || (this.offered(log.latest(4)) ?? 0) < IN_USE * limit.bitsPerSecond)
       return;
     const seconds = (latestMs - this.grownToMs) / 1000;
     this.grownToMs = latestMs;
@@ -201,9 +202,9 @@ export class CapacityFinder {
 
   /** From bins that are old enough for their losses to be known, and that met no queue of ours. */
   private learnOwnLoss(): void {
-    const { bins } = this.log;
+    const bins = this.log.latest(16);
     const isQueued = (bin: Bin): boolean => this.log.queueMs([bin]) > this.floorMs + STANDING_MS * 1.5;
-    for (let i = Math.max(0, bins.length - 16); i < bins.length - 6; i++) {
+    for (let i = 0; i < bins.length - 6; i++) {
       const bin = bins[i];
       if (bin.startMs <= this.learnedToMs) continue;
       this.learnedToMs = bin.startMs;

@@ -30,11 +30,9 @@ export function growingPart(log: DeliveryLog, standing: readonly Bin[]): Bin[] |
 export function arriveAtOnce(bins: readonly Bin[]): boolean {
   const bytesPerMs = (arrivalBitsPerSecond(bins) ?? Infinity) / 8000;
   let [bunched, spaced] = [0, 0];
-  for (const { detail, receivedBytes } of bins) {
-    const { first, last } = detail ?? {};
-    if (first === last || first?.delayMs === undefined || last?.delayMs === undefined) continue;
-    const spreadMs = last.sentMs + last.delayMs - first.sentMs - first.delayMs;
-    if (spreadMs < (AT_ONCE * (receivedBytes - first.bytes)) / bytesPerMs) bunched++;
+  for (const { spread, receivedBytes } of bins) {
+    if (!spread) continue;
+    if (spread.spreadMs < (AT_ONCE * (receivedBytes - spread.firstBytes)) / bytesPerMs) bunched++;
     else spaced++;
   }
   return bunched > 0 && 2 * bunched >= spaced;
@@ -57,10 +55,7 @@ export function losesTails(bins: readonly Bin[]): boolean {
 }
 
 /** The rate at which a burst arrived, if its packets queued behind each other until the buffer overflowed. */
-export function overflowBitsPerSecond(
-  ownLoss: number,
-  { packets, lost, detail: ramp }: Bin,
-): number | undefined {
+export function overflowBitsPerSecond(ownLoss: number, { packets, lost, ramp }: Bin): number | undefined {
   const expected = ownLoss * packets;
   const isMany = lost >= Math.max(MANY_LOST, packets / 5) + expected + CERTAIN * Math.sqrt(expected);
   return isMany && ramp && ramp.riseMs >= RISE_MS && ramp.bitsPerSecond > 0 ? ramp.bitsPerSecond : undefined;
