@@ -84,8 +84,11 @@ export const rtpParser = defineElement({
   run(inputs, options, context) {
     const session = new RtpSession(
       {
-        ...options,
+        direction: options.direction,
         session: options.session ?? defaultSessionName(context),
+        listed: options.listed,
+        maxStreams: options.maxStreams,
+        strict: options.strict,
         clockRate: clockRatesOf(options),
       },
       context,

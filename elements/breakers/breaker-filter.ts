@@ -1,5 +1,6 @@
 import { Subject } from 'rxjs';
-import type { ElementContext } from '../../src/core/context.js';
+import type { Clock } from '../../src/core/clock/clock.js';
+import type { ElementContext, StreamRow } from '../../src/core/context.js';
 import { defineElement } from '../../src/core/element.js';
 import { Announcer } from '../../src/features/breakers/pipeline/announcer.js';
 import { breakerEvents, RESET_COMMAND } from '../../src/features/breakers/pipeline/events.js';
@@ -35,6 +36,10 @@ function warnOfSetUp(
   if (trrIntervalMs > ADVISED_TRR_INTERVAL_MS) {
     context.warn('long-trr-interval', 'A "trrInterval" above 4s risks an RTCP timeout on a healthy path');
   }
+}
+
+function* pathRows(paths: Paths, settings: BreakerSettings, clock: Clock): Iterable<StreamRow> {
+  for (const { breaker } of paths.values()) yield* statusRows(breaker, settings, clock.now());
 }
 
 export const breakerFilter = defineElement({
@@ -153,9 +158,7 @@ export const breakerFilter = defineElement({
       warnOfSetUp(context, settings);
       for (const { breaker } of paths.values()) breaker.responseChanged(clock.now());
     });
-    context.streams(function* () {
-      for (const { breaker } of paths.values()) yield* statusRows(breaker, settings, clock.now());
-    });
+    context.streams(() => pathRows(paths, settings, clock));
     context.state(() => ({ response: settings.response, paths: paths.size, trips: paths.holds.length }));
     return { out, ...announcer.outputs };
   },

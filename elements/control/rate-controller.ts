@@ -55,10 +55,10 @@ export const rateController = defineElement({
       throw new InputError('L4S needs the controller "scream" (RFC 9331 section 4.3)');
     const control = new RateControl(
       {
-        ...options,
         create: (each) => new ALGORITHMS[algorithm](each),
         perTransport: true,
         eventSpacingMs: 40,
+        ...options,
       },
       context,
     );

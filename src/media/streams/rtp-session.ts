@@ -36,7 +36,7 @@ export class RtpSession {
   ) {
     const listener = options.listed === false ? undefined : announceStreams(context);
     const { extensions, rendition, section } = facts;
-    const tableOptions = { ...options, facts: { extensions, rendition, section } };
+    const tableOptions = Object.assign({}, options, { facts: { extensions, rendition, section } });
     this.table = new StreamTable(tableOptions, context.clock, context.random, listener);
     this.facts = new SessionFacts(facts);
   }

@@ -124,8 +124,8 @@ export function breakerSettingsOf(options: BreakerOptions): BreakerSettings {
   const { response, congestionRule, equation, ceAsLoss, usability, frameGroup, nonReportingThreshold } =
     options;
   return {
-    ...{ response, congestionRule, equation, ceAsLoss, usability, frameGroup, nonReportingThreshold },
     literalCongestion: options.literalCongestion,
+    ...{ response, congestionRule, equation, ceAsLoss, usability, frameGroup, nonReportingThreshold },
     retry: options.retry,
     gapsAsLoss: options.gapsAsLoss,
     ...usabilitySettingsOf(options, options.usabilityDelay),
