@@ -40,6 +40,12 @@ function oldGenerationFlags(isLarge: boolean, isLight: boolean): string {
   return `${growing} --${forSize ? '' : 'no-'}optimize-for-size${bytecode}`;
 }
 
+/** V8 tries to shrink a heap 100 s after it has grown, and again later. To compact a large one is a long pause. */
+function pauseFlags(isCrowded: boolean): string {
+  const once = HAS_OLD_FLAGS ? ` --${isCrowded ? '' : 'no-'}memory-reducer-single-gc` : '';
+  return ` --${isCrowded ? 'no-' : ''}compact${once}`;
+}
+
 /** Queued packets and the state of streams survive a collection, whose pause then grows with the young generation. */
 function youngGrowthFactor(youngBytes: number, isLarge: boolean, isLight: boolean): number {
   const heavyBytes = isLarge ? CROWDED_YOUNG_BYTES : HEAVY_YOUNG_BYTES;
@@ -84,7 +90,7 @@ export function tuneV8(isLive: boolean): void {
     const growth = isLive ? youngGrowthFactor(youngBytes, isLarge, isLight) : 2;
     const flags =
       `${oldGenerationFlags(isLarge, isLight)} --semi-space-growth-factor=${growth}` +
-      (isLive ? compilerFlags(load.isWarmingUp) : '');
+      (isLive ? compilerFlags(load.isWarmingUp) + pauseFlags(isLarge && !isLight) : '');
     if (flags !== inForce) setFlagsFromString((inForce = flags));
     clearTimeout(youngWatch);
     if (!isLive || isLight || growth === 1) return;
