@@ -41,6 +41,11 @@ export class Line<Item extends InLine<Item>> {
     return first;
   }
 
+  /** Takes them out one by one. It stops after as many as there were at first, so each may join again. */
+  *shiftEach(): Generator<Item> {
+    for (let left = this.size; left > 0; left = Math.min(left - 1, this.size)) yield this.shift() as Item;
+  }
+
   private has(item: Item): boolean {
     return item.ahead !== undefined || item === this.first;
   }

@@ -31,6 +31,22 @@ describe('a crowd of streams', () => {
     }
   });
 
+  it('leaves its line once each in a round, though they join again and one goes meanwhile', () => {
+    const items = range(4).map((name) => ({ name }));
+    const line = new Line();
+    for (const item of items) line.add(item);
+    const names = [];
+    for (const item of line.shiftEach()) {
+      names.push(item.name);
+      if (item.name % 2) line.add(item);
+    }
+    expect([names, line.size]).toEqual([[0, 1, 2, 3], 2]);
+    const round = line.shiftEach();
+    round.next();
+    line.delete(items[3]);
+    expect([...round]).toEqual([]);
+  });
+
   it('has its last 16 MiB of played packets kept, and none given back that was written over', () => {
     const copies = new PacketCopies();
     // With its length, each takes 60,032 bytes of the ring, so 279 fit.

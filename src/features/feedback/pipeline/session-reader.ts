@@ -6,6 +6,7 @@ import { type InLine, Line } from '../../../media/line.js';
 import { type RtcpDatagram, type RtpPacket, sizeOf } from '../../../media/packets.js';
 import { PerPath } from '../../../media/per-path.js';
 import { PerStream } from '../../../media/per-stream.js';
+import { Rota } from '../../../media/rota.js';
 import type { RtpStream, StreamStatus } from '../../../media/stream.js';
 import { isTransportFeedback, readTransportFeedback } from '../../../wire/rtcp/transport-feedback.js';
 import type { Ccfb, RawRtcp } from '../../../wire/rtcp/types.js';
@@ -58,8 +59,7 @@ export class SessionReader {
     ccfbMs: -Infinity,
   }));
   private readonly waiting = new Line<Tracked>();
-  /** How many of them the round under way has yet to look at. */
-  private leftInRound = 0;
+  private readonly rota = new Rota({ values: () => this.waiting.shiftEach() });
   private hasStalled = false;
   private readonly alarm: Alarm;
   private readonly logOptions: SendLogOptions;
@@ -97,7 +97,7 @@ export class SessionReader {
 
   finish(): void {
     const nowMs = this.context.clock.now();
-    for (let tracked = this.waiting.shift(); tracked; tracked = this.waiting.shift())
+    for (const tracked of this.waiting.shiftEach())
       this.report(tracked, tracked.log.remainingLosses(), undefined, nowMs);
     this.alarm.set(Infinity);
   }
@@ -172,20 +172,16 @@ export class SessionReader {
 
   private tick(): void {
     const nowMs = this.context.clock.now();
-    const { waiting } = this;
-    this.hasStalled = nowMs - this.tickMs > STALL_MS || (this.hasStalled && this.leftInRound > 0);
-    const left = Math.min(this.leftInRound || Infinity, waiting.size);
-    const count = Math.min(left, STREAMS_PER_TURN);
-    this.leftInRound = left - count;
-    for (let i = 0; i < count; i++) this.check(waiting.shift(), nowMs);
-    if (this.leftInRound > 0) this.setTick(nowMs + 1);
+    const { rota } = this;
+    this.hasStalled = nowMs - this.tickMs > STALL_MS || (this.hasStalled && rota.isMidRound);
+    for (const tracked of rota.take(STREAMS_PER_TURN)) this.check(tracked, nowMs);
+    if (rota.isMidRound) this.setTick(nowMs + 1);
     // A tick that came early does not bring the next forward, or a busy process would tick six times as often.
     else this.setTick(this.waiting.size > 0 ? Math.max(nowMs, this.tickMs) + TICK_MS : Infinity);
   }
 
   /** One that still waits goes to the back of the line. */
-  private check(tracked: Tracked | undefined, nowMs: number): void {
-    if (!tracked) return;
+  private check(tracked: Tracked, nowMs: number): void {
     const { log } = tracked;
     if (this.hasStalled) log.watch.excuse();
     else {
