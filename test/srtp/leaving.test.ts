@@ -1,9 +1,12 @@
 // What a key remembers of far ends that have left.
 import { describe, expect, it } from 'vitest';
+import { seededRandom } from '../../src/core/random.js';
 import { AliasSeries } from '../../src/features/srtp/alias-series.js';
 import { parseMasterKey } from '../../src/features/srtp/master-key.js';
+import { AliasGiver, AliasRemover } from '../../src/features/srtp/pipeline/aliases.js';
 import { KeyRing } from '../../src/features/srtp/pipeline/key-users.js';
 import { SrtpSender } from '../../src/features/srtp/sender.js';
+import { testPacket } from '../../src/testing/packets.js';
 import { encodeRtp } from '../../src/wire/rtp.js';
 
 const KEY = parseMasterKey(Buffer.alloc(30, 7).toString('base64'));
@@ -30,6 +33,34 @@ describe('a key whose far ends come and go', () => {
     sender.retire(alias, 1);
     expect([sender.ssrcCount, sender.protect(packet(alias))]).toEqual([0, 'ssrc-shared']);
     expect(sender.newAlias(() => 77)).not.toBe(alias);
+  });
+
+  it("forgets the aliases of a far end that has left, and keeps another's", () => {
+    const sender = new SrtpSender(KEY);
+    let table;
+    const shared = (_name, make) => (table ??= make());
+    const [leaving, staying] = ['leaving', 'staying'].map((name) => {
+      let close;
+      const onClose = (callback) => (close = callback);
+      const context = {
+        shared,
+        onClose,
+        clock: { isVirtual: true, now: () => 0 },
+        random: seededRandom(1, name),
+      };
+      const giver = new AliasGiver(context, sender);
+      return { aliases: [1, 2].map((ssrc) => giver.rename(testPacket({ ssrc })).ssrc), close };
+    });
+    // The SSRC that a PLI on this alias names, once it has been opened.
+    const restored = (alias) => {
+      const pli = Buffer.from('81ce0002 00000009 00000000'.replaceAll(' ', ''), 'hex');
+      pli.writeUInt32BE(alias, 8);
+      return Buffer.from(new AliasRemover({ shared }).restore(pli)).readUInt32BE(8);
+    };
+    const aliases = [...leaving.aliases, ...staying.aliases];
+    expect([aliases.map(restored), sender.ssrcCount]).toEqual([[1, 2, 1, 2], 4]);
+    leaving.close();
+    expect([aliases.map(restored), sender.ssrcCount]).toEqual([[...leaving.aliases, 1, 2], 2]);
   });
 
   it('keeps an SSRC that was also sent as it is', () => {
