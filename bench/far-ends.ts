@@ -1,5 +1,5 @@
 // The memory that `send` takes for each further far end. Usage: npm run bench:far-ends -- [--srtp]
-import { setImmediate } from 'node:timers/promises';
+import { setTimeout } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { getHeapCodeStatistics } from 'node:v8';
 import type * as Testing from '../src/testing/index.js';
@@ -27,6 +27,15 @@ interface Memory {
   readonly codeBytes: number;
 }
 
+/** While V8 compiles a function in the background, it holds on to the pipeline that the function ran in. */
+async function untilCollected(pipelines: readonly WeakRef<object>[]): Promise<void> {
+  for (let tries = 0; pipelines.some((each) => each.deref()); tries++) {
+    if (tries === 50) throw new Error('a pipeline that has stopped is still in memory');
+    await setTimeout(100);
+    globalThis.gc?.();
+  }
+}
+
 /** The heap and buffers in use while `send` serves so many, once their own `receive` has gone. */
 async function memoryWith(farEnds: number, key: string | undefined): Promise<Memory> {
   const to = Array.from({ length: farEnds }, (_, index) => `rtp://127.0.0.1:${6000 + 2 * index}`);
@@ -42,8 +51,9 @@ async function memoryWith(farEnds: number, key: string | undefined): Promise<Mem
   await send.advance(RUN_MS);
   const answered = send.pipeline.streams().filter(({ rttMs }) => rttMs !== undefined).length;
   if (answered < farEnds) throw new Error(`only ${answered} of ${farEnds} far ends gave feedback`);
+  const stopped = others.map(({ pipeline }) => new WeakRef(pipeline.events));
   await Promise.all(others.splice(0).map((each) => each.stop()));
-  await setImmediate();
+  await untilCollected(stopped);
   // Buffers are freed by the second collection.
   globalThis.gc?.();
   globalThis.gc?.();
