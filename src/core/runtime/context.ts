@@ -6,12 +6,14 @@ import type { Metric } from '../context.js';
 import type { EventFields } from '../events.js';
 import { anyFormat, type Format } from '../pad.js';
 import { unknownName } from '../suggest.js';
+import { setFull } from './backpressure.js';
 import type { Child } from './child.js';
 import { addChildOf, loadChildOf } from './element-child.js';
 import { type Hook, Hooks } from './hooks.js';
 import { InputObservable } from './input-pad.js';
 import type { Node } from './node.js';
 import { detach } from './subscribe.js';
+import { ancestorsOf } from './walks.js';
 import { WarningSummary } from './warnings.js';
 
 /**
@@ -62,7 +64,7 @@ export class RunContext extends Hooks {
   }
 
   isFedBy(id: string): boolean {
-    return [...this.node.ancestors].some((node) => node.id === id);
+    return [...ancestorsOf(this.node)].some((node) => node.id === id);
   }
 
   formatOf(output: string): Format<unknown> {
@@ -125,7 +127,7 @@ export class RunContext extends Hooks {
   }
 
   backpressure(full: boolean): void {
-    if (!this.closed) this.node.setFull(full);
+    if (!this.closed) setFull(this.node, full);
   }
 
   onBackpressure(callback: (paused: boolean) => void): void {

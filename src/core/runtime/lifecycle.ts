@@ -11,6 +11,7 @@ import { LiveGraph } from './live-graph.js';
 import type { Node } from './node.js';
 import { Part } from './part.js';
 import type { PipelineStatus, Run } from './run.js';
+import { create } from './set-up.js';
 import { go } from './starting.js';
 import { StopDeadline } from './stop-deadline.js';
 import { Supervisor } from './supervisor.js';
@@ -113,7 +114,7 @@ export class Lifecycle implements Run {
     void this.finished.then(letTimeRun, letTimeRun);
     for (const node of this.graph.root.fresh) {
       this.beingCreated = node;
-      await node.create();
+      await create(node);
       if (this.status !== 'starting') return this.finished;
       if (this.supervisor.failure) return this.release().then(() => this.finished);
     }

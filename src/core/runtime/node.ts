@@ -1,17 +1,15 @@
-import { isObservable, type Observable } from 'rxjs';
-import { toPad } from '../pad.js';
+import type { Observable } from 'rxjs';
 import type { Plan, PlannedElement } from '../plan.js';
+import { setFull } from './backpressure.js';
 import { RunContext } from './context.js';
-import { cycleThrough } from './cycle.js';
-import { elementContextOf } from './element-context.js';
-import { InputObservable, InputPad } from './input-pad.js';
+import { InputPad } from './input-pad.js';
 import type { Link } from './link.js';
 import { inputKinds, outputKinds } from './live-pad.js';
 import { Mailbox } from './mailbox.js';
 import { OutputPad } from './output-pad.js';
 import type { Run } from './run.js';
-import { subscribe } from './subscribe.js';
 import type { Unit } from './unit.js';
+import { cycleThrough } from './walks.js';
 
 const MAX_DROP_REASONS = 64;
 
@@ -24,7 +22,7 @@ function isSubject(observable: Observable<unknown>): boolean {
   return 'next' in observable && 'asObservable' in observable;
 }
 
-/** One element in a running pipeline: its pads, and its way from starting to closed. */
+/** One element in a running pipeline: its pads, and its way from running to closed. */
 export class Node {
   readonly id: string;
   readonly mailbox: Mailbox<Node>;
@@ -46,10 +44,10 @@ export class Node {
   onProgress: ((node: Node) => void) | undefined = undefined;
   /** While asynchronous `onDrain` callbacks are at work. It never rejects. */
   pendingDrain: Promise<void> | undefined = undefined;
+  /** Those that it has asked to pause, and how many have asked it. */
+  paused: ReadonlySet<Node> | undefined = undefined;
+  pausedBy = 0;
   private phase: 'running' | 'draining' | 'awaiting children' | 'drained' = 'running';
-  /** Those that it has asked to pause. */
-  private paused: ReadonlySet<Node> | undefined = undefined;
-  private pausedBy = 0;
   private generator: (() => number) | undefined = undefined;
 
   constructor(
@@ -88,22 +86,8 @@ export class Node {
     return this.allOutputs.flatMap(({ links }) => links);
   }
 
-  /** Those that it sends to, by any link. */
-  get receivers(): Node[] {
-    return this.outbound.map(({ to }) => to.node);
-  }
-
   get isSource(): boolean {
     return this.inbound.every(({ feedback, isGuest }) => feedback || isGuest);
-  }
-
-  /** Those upstream of it, by links that are not feedback. */
-  get ancestors(): Set<Node> {
-    const feeding = (node: Node): Node[] =>
-      node.inbound.flatMap(({ from, feedback }) => (feedback ? [] : from.node));
-    const ancestors = new Set(feeding(this));
-    for (const node of ancestors) for (const above of feeding(node)) ancestors.add(above);
-    return ancestors;
   }
 
   /** It has not begun to drain. */
@@ -135,45 +119,6 @@ export class Node {
 
   linksOf(pad: string): Link[] {
     return [...(this.input(pad)?.links ?? []), ...(this.output(pad)?.links ?? [])];
-  }
-
-  /** Runs the element's own set-up. What goes wrong in it is the element's failure. */
-  async create(): Promise<void> {
-    const { context, planned } = this;
-    if (context.closed) return;
-    const inputs = Object.fromEntries(this.inputs.map((pad) => [pad.name, new InputObservable(pad)]));
-    let pending: unknown;
-    this.mailbox.call(
-      () => (pending = planned.definition.run(inputs, planned.options, elementContextOf(context))),
-    );
-    try {
-      const result = await pending;
-      if (!context.closed) this.adopt(result);
-    } catch (error) {
-      context.fail(error);
-    }
-  }
-
-  /** Subscribes to each output, once whatever its fan-out. */
-  connect(): void {
-    const { context } = this;
-    for (const pad of this.outputs) {
-      const { source } = pad;
-      if (source && !context.closed) this.mailbox.call(() => context.holdOutput(subscribe(pad, source)));
-    }
-  }
-
-  /** Call while the mailbox is shut, so that this comes before all that is queued. */
-  start(): void {
-    const { context } = this;
-    if (context.closed) return;
-    this.isLive = context.hasStarted = true;
-    const pauses = this.pausedBy > 0 ? context.hooks('pause').map((callback) => () => callback(true)) : [];
-    for (const step of [...pauses, ...context.hooks('start')]) if (!context.closed) this.mailbox.call(step);
-    // Behind a bin's optional pad that was left unlinked, nothing will ever come.
-    const isStarved = ({ name, links }: InputPad): boolean =>
-      links.length === 0 && !toPad(this.planned.definition.inputs[name]).optional;
-    if (this.isSource && this.inputs.some(isStarved)) this.drain();
   }
 
   drain(): void {
@@ -211,7 +156,7 @@ export class Node {
   /** Ends this run of the element. Its links stay as they are. */
   close(): Promise<unknown[]> {
     for (const input of this.inputs) input.disconnect();
-    this.setFull(false);
+    setFull(this, false);
     return this.context.close();
   }
 
@@ -256,13 +201,6 @@ export class Node {
     drops.set(reason, (drops.get(reason) ?? 0) + count);
   }
 
-  setFull(full: boolean): void {
-    if (full === (this.paused !== undefined)) return;
-    const nodes = this.paused ?? this.ancestors;
-    this.paused = full ? nodes : undefined;
-    for (const node of nodes) node.countPause(full);
-  }
-
   fail(error: unknown): void {
     this.context.fail(error);
   }
@@ -270,23 +208,6 @@ export class Node {
   failOnEndlessLoop(): void {
     const cycle = cycleThrough(this).join(' -> ');
     this.context.fail(new Error(`the cycle ${cycle} never yields: put a delay or a filter in it`));
-  }
-
-  private countPause(paused: boolean): void {
-    this.pausedBy += paused ? 1 : -1;
-    if (this.pausedBy !== (paused ? 1 : 0)) return;
-    // Not queued: a source that emits in a loop must learn of it before its next emission.
-    for (const callback of this.context.hooks('pause')) this.mailbox.call(() => callback(paused));
-  }
-
-  private adopt(result: unknown): void {
-    for (const pad of this.outputs) {
-      const { name } = pad;
-      const observable = (result as Record<string, unknown> | undefined)?.[name];
-      if (!isObservable(observable))
-        throw new TypeError(`run() must return an observable for the output "${name}"`);
-      pad.source = observable;
-    }
   }
 
   private drainChildren(context: RunContext): void {

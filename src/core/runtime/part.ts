@@ -6,6 +6,7 @@ import type { OutputPad } from './output-pad.js';
 import { Progress } from './progress.js';
 import type { Run } from './run.js';
 import { Unit } from './unit.js';
+import { ancestorsOf } from './walks.js';
 
 /** The pads outside a part that its outer pads are linked to, by the id of the element that stands for each. */
 export interface Boundary {
@@ -58,7 +59,7 @@ export class Part {
     const sources = inputs.get(from.element.id) ?? [nodeOf(from).output(from.pad) as OutputPad];
     return sources.flatMap((source) => {
       if (!outside) return [new Link(source, nodeOf(to).input(to.pad) as InputPad, feedback)];
-      const above = source.node.ancestors.add(source.node);
+      const above = ancestorsOf(source.node).add(source.node);
       return outside.map(
         (target) => new Link(source, target, target.isFeedback || above.has(target.node), true),
       );

@@ -1,6 +1,7 @@
 // Brings a set of linked nodes to life, at the pipeline's start or later.
 import type { Link } from './link.js';
 import type { Node } from './node.js';
+import { connect, create, start } from './set-up.js';
 
 export interface Failure {
   readonly node: Node;
@@ -11,7 +12,7 @@ export interface Failure {
 export async function tryCreating(nodes: readonly Node[]): Promise<Failure | undefined> {
   let failure: Failure | undefined;
   for (const node of nodes) node.catchFailure = (cause) => (failure ??= { node, cause });
-  for (const node of nodes) if (!failure) await node.create();
+  for (const node of nodes) if (!failure) await create(node);
   if (!failure) for (const node of nodes) node.catchFailure = undefined;
   return failure;
 }
@@ -23,12 +24,12 @@ export function go(upstreamFirst: readonly Node[], links: Iterable<Link>, onConn
   const others = nodes.filter((node) => !node.isSource);
   for (const node of nodes) node.catchFailure = undefined;
   for (const link of links) link.open();
-  for (const node of others) node.connect();
+  for (const node of others) connect(node);
   onConnected?.();
   for (const unit of new Set(nodes.map((node) => node.unit))) unit?.begin();
-  for (const node of others) node.start();
+  for (const node of others) start(node);
   for (const node of others) node.mailbox.open();
-  for (const node of sources) node.connect();
-  for (const node of sources) node.start();
+  for (const node of sources) connect(node);
+  for (const node of sources) start(node);
   for (const node of sources) node.mailbox.open();
 }

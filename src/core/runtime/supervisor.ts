@@ -3,6 +3,7 @@ import { ElementError, messageOf } from '../errors.js';
 import { PIPELINE_ID } from '../events.js';
 import type { Node } from './node.js';
 import type { Run } from './run.js';
+import { connect, create, start } from './set-up.js';
 import { STOP_TIMEOUT_MS } from './stop-deadline.js';
 
 const MAX_RESTARTS = 20;
@@ -110,9 +111,9 @@ export class Supervisor {
     if (node.unit?.down) return;
     if (!this.run.isLive || node.isDismissed || !node.renew()) return node.abandon();
     const { context } = node;
-    await node.create();
+    await create(node);
     if (context.closed) return;
-    node.connect();
-    node.start();
+    connect(node);
+    start(node);
   }
 }

@@ -4,6 +4,7 @@ import type { PlannedUnit } from '../plan.js';
 import type { Link } from './link.js';
 import type { Node } from './node.js';
 import type { Run } from './run.js';
+import { create } from './set-up.js';
 import { type Failure, go } from './starting.js';
 
 /** After running for this long, a unit's next failure counts as its first. */
@@ -105,7 +106,7 @@ export class Unit {
       this.hasBegun = false;
       for (const node of nodes) node.reset();
       for (const node of nodes) node.catchFailure = (cause) => this.fail({ node, cause });
-      for (const node of nodes) await node.create();
+      for (const node of nodes) await create(node);
       go(nodes, this.inbound, () => this.announce());
     }
     letTimeRun();
