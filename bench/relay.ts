@@ -6,7 +6,7 @@ import { builds } from './relay/builds.js';
 import { bursty, mixed, smooth } from './relay/cpu.js';
 import { highestRate, overload } from './relay/limits.js';
 import { fec } from './relay/fec.js';
-import { camera, idle, pair } from './relay/pairs.js';
+import { camera, idle, pair, smoothPair } from './relay/pairs.js';
 import { pacing } from './relay/pacing.js';
 import { stopAll } from './relay/processes.js';
 import { memory, streams } from './relay/scale.js';
@@ -17,6 +17,7 @@ import { virtualClock } from './relay/virtual-clock.js';
 const SECTIONS: Readonly<Record<string, (settings: Settings) => Promise<void>>> = {
   pair,
   camera,
+  'smooth-pair': smoothPair,
   idle,
   fec,
   bursty,

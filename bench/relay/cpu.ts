@@ -85,6 +85,7 @@ function entriesOf(relays: readonly Relay[], targets: Omit<Entry, 'relay'> = {})
 export function bursty(settings: Settings): Promise<void> {
   const ours = [
     ...entriesOf(bothEnds(), { cpu: { atMost: 0.45 }, delay: { atMost: 1 } }),
+    ...entriesOf(bothEnds('auto budget', { set: { latencyBudget: 'auto' } })),
     ...entriesOf(bothEnds('node:dgram', { sockets: 'dgram' })),
     ...entriesOf(bothEnds('SRTP', withSrtp())),
   ];

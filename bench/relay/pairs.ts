@@ -125,22 +125,35 @@ async function startAll(entries: readonly Entry[], settings: Settings): Promise<
   return rigs;
 }
 
-export async function pair(settings: Settings): Promise<void> {
+async function takeTurns(
+  title: string,
+  load: Load,
+  entries: readonly Entry[],
+  settings: Settings,
+): Promise<void> {
+  const rigs = await startAll(entries, settings);
+  await inRounds(rigs, 1, (rig) => rig.run(load, rig.pipelines.length > 0 ? WARM_UP_SECONDS : 1));
+  const runs = await inRounds(rigs, settings.rounds ?? 7, (rig) => runPair(rig, load, settings.seconds ?? 2));
+  printPairs(`Both ends, at 20,000 packets/s of 1200 bytes ${title}`, entries, runs);
+}
+
+export function pair(settings: Settings): Promise<void> {
   const [srt, srtLossy, plain] = [srtPair('SRT'), srtPair('SRT, 2% loss', 0.02), rtpipePair('rtpipe')];
   const entries: Entry[] = [
     [plain, srt, { atMost: 0.7 }],
     [rtpipePair('rtpipe, 2% loss', 0.02), srtLossy, { atMost: 1 }],
     [rtpipePair('rtpipe, SRTP', 0, withSrtp()), plain, { atMost: 1.5 }],
     [rtpipePair('rtpipe, as a library', 0, { asLibrary: true }), plain],
+    [rtpipePair('rtpipe, node:dgram', 0, { sockets: 'dgram' }), srt],
     [srt],
     [srtLossy],
   ];
-  const rigs = await startAll(entries, settings);
-  await inRounds(rigs, 1, (rig) => rig.run(BURSTY, rig.pipelines.length > 0 ? WARM_UP_SECONDS : 1));
-  const runs = await inRounds(rigs, settings.rounds ?? 7, (rig) =>
-    runPair(rig, BURSTY, settings.seconds ?? 2),
-  );
-  printPairs('Both ends, at 20,000 packets/s of 1200 bytes in bursts of 20', entries, runs);
+  return takeTurns('in bursts of 20', BURSTY, entries, settings);
+}
+
+export function smoothPair(settings: Settings): Promise<void> {
+  const srt = srtPair('SRT');
+  return takeTurns('evenly spaced', { ...BURSTY, burst: 1 }, [[rtpipePair('rtpipe'), srt], [srt]], settings);
 }
 
 /** The load is light, so all run at once, and none pauses between rounds. */
