@@ -9,14 +9,17 @@ export const FIRST_HISTORY_MS = 2000;
 /** Half the sequence space: beyond it a number no longer names one packet. */
 export const MAX_ROWS = 32_768;
 
-/** NUMBER is the transport-wide one, extended. A packet with none repeats the last. */
-const [TIME_MS, SEQUENCE, BYTES, NUMBER] = [0, 1, 2, 3];
+/** PACKET is its size times `CYCLE`, plus its sequence number. */
+const [TIME_MS, PACKET] = [0, 1];
+const CYCLE = 0x1_0000;
 
 /** `Stream` is whatever names a stream to the caller. */
 export class SendHistory<Stream> {
-  private readonly rows = new Rows(4);
+  private readonly rows = new Rows(2);
   /** One for each row. */
   private readonly streams = new Denque<Stream>();
+  /** Transport-wide numbers, extended, from the first row that had one. A packet with none repeats the last. */
+  private readonly numbers = new Rows();
   private number = -Infinity;
   /** The first row that is in flight. */
   private flying = 0;
@@ -32,10 +35,8 @@ export class SendHistory<Stream> {
     const { rows } = this;
     if (transportSequence !== undefined) this.renumber(transportSequence);
     this.expire(timeMs);
-    const row = rows.push(timeMs);
-    rows.set(row, SEQUENCE, sequence);
-    rows.set(row, BYTES, bytes);
-    rows.set(row, NUMBER, this.number);
+    rows.set(rows.push(timeMs), PACKET, bytes * CYCLE + (sequence & 0xffff));
+    if (this.number > -Infinity) this.numbers.push(this.number);
     this.streams.push(stream);
     this.flyingBytes += bytes;
   }
@@ -45,7 +46,7 @@ export class SendHistory<Stream> {
     const { rows } = this;
     this.isAnswered = true;
     for (let row = this.flying; row < rows.length && rows.get(row, TIME_MS) <= sentMs; row++) {
-      if (rows.get(row, SEQUENCE) === (sequence & 0xffff) && this.streams.peekAt(row) === stream)
+      if (this.sequenceAt(row) === (sequence & 0xffff) && this.streams.peekAt(row) === stream)
         return this.land(row + 1);
     }
   }
@@ -53,16 +54,21 @@ export class SendHistory<Stream> {
   /** The remembered packets among `count` transport-wide numbers from `base` on, each with its place in them. */
   *numbered(base: number, count: number): Generator<{ stream: Stream; sequence: number; index: number }> {
     if (this.number === -Infinity) return;
-    const { rows } = this;
+    const { numbers } = this;
     const first = extendSequence(base, this.number);
-    let row = rows.length;
-    while (row > 0 && rows.get(row - 1, NUMBER) >= first) row--;
-    for (; row < rows.length && rows.get(row, NUMBER) < first + count; row++) {
-      const number = rows.get(row, NUMBER);
-      if (row > 0 && number === rows.get(row - 1, NUMBER)) continue;
-      const stream = this.streams.peekAt(row) as Stream;
-      yield { stream, sequence: rows.get(row, SEQUENCE), index: number - first };
+    const unnumbered = this.rows.length - numbers.length;
+    let at = numbers.length;
+    while (at > 0 && numbers.get(at - 1) >= first) at--;
+    for (; at < numbers.length && numbers.get(at) < first + count; at++) {
+      const number = numbers.get(at);
+      if (at > 0 && number === numbers.get(at - 1)) continue;
+      const stream = this.streams.peekAt(unnumbered + at) as Stream;
+      yield { stream, sequence: this.sequenceAt(unnumbered + at), index: number - first };
     }
+  }
+
+  private sequenceAt(row: number): number {
+    return this.rows.get(row, PACKET) & 0xffff;
   }
 
   /** Numbers that go back begin a new cycle, so that the rows stay in order. */
@@ -71,7 +77,7 @@ export class SendHistory<Stream> {
   }
 
   private land(rows: number): void {
-    while (this.flying < rows) this.flyingBytes -= this.rows.get(this.flying++, BYTES);
+    while (this.flying < rows) this.flyingBytes -= Math.floor(this.rows.get(this.flying++, PACKET) / CYCLE);
   }
 
   private expire(nowMs: number): void {
@@ -86,6 +92,7 @@ export class SendHistory<Stream> {
     this.land(count);
     this.flying -= count;
     rows.forget(count);
+    if (this.numbers.length > rows.length) this.numbers.forget(this.numbers.length - rows.length);
     while (count-- > 0) this.streams.shift();
   }
 }
