@@ -33,14 +33,15 @@ function checkReplay(list: ReplayList, index: number): UnprotectRefusal | undefi
 
 /** Checks and decrypts SRTP and SRTCP under one key (RFC 3711 section 3.3). Only an authentic packet changes its state. */
 export class SrtpReceiver {
-  private readonly transform: Transform;
   private readonly sources = new RecentMap<number, Source>(MAX_SSRCS);
   /** Apart, so that a flood of unknown SSRCs does not hold up one that SRTCP has vouched for. */
   private readonly budgets = { known: searchQuota(), unknown: searchQuota() };
 
-  constructor(key: MasterKey) {
-    this.transform = makeTransform(key);
-  }
+  /** Receivers under one key may share its transform, which has no state. */
+  constructor(
+    key: MasterKey,
+    private readonly transform: Transform = makeTransform(key),
+  ) {}
 
   get heardSsrcs(): Iterable<number> {
     return this.sources.keys();

@@ -1,9 +1,11 @@
 // The state that all users of one key must share, and how long it is kept once they have gone.
 import type { ElementContext } from '../../../core/context.js';
 import { RecentMap } from '../../../media/streams/recent-map.js';
+import { makeTransform } from '../make-transform.js';
 import type { MasterKey } from '../master-key.js';
 import { SrtpReceiver } from '../receiver.js';
 import { MAX_SSRCS_PER_KEY, SrtpSender } from '../sender.js';
+import type { Transform } from '../transform.js';
 
 /** Far ends come and go, so not every leg's replay lists can be kept, nor every key's. docs/limits.md states it. */
 const MAX_CLOSED_RECEIVERS = 256;
@@ -18,6 +20,7 @@ export class KeyUsers {
   private readonly closed = new Set<string>();
   /** The SSRCs that forgotten receivers had heard. */
   private readonly heardEarlier = new RecentMap<number, true>(MAX_SSRCS_PER_KEY);
+  private opener: Transform | undefined = undefined;
 
   constructor(readonly master: MasterKey) {
     this.sender = new SrtpSender(
@@ -29,7 +32,10 @@ export class KeyUsers {
   }
 
   receiver({ id, onClose }: Pick<ElementContext, 'id' | 'onClose'>): SrtpReceiver {
-    const entry = this.receivers.get(id) ?? { receiver: new SrtpReceiver(this.master), users: 0 };
+    const entry = this.receivers.get(id) ?? {
+      receiver: new SrtpReceiver(this.master, (this.opener ??= makeTransform(this.master))),
+      users: 0,
+    };
     this.receivers.set(id, entry);
     this.closed.delete(id);
     entry.users++;
