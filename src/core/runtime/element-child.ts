@@ -39,8 +39,7 @@ export function addChildOf(
 ): ElementChild {
   checkChildName(name);
   const { mailbox } = parent;
-  const childInputs = (parent.childInputs ??= new Set());
-  const childOutputs = (parent.childOutputs ??= new Set());
+  const childPads = (parent.childPads ??= new Set());
   const children = (context.children ??= new Set());
   // A pad's name is what follows the last dot.
   const kindOf = (format: Format<unknown>, pad: string, isFeedback: boolean): PadKind => ({
@@ -50,9 +49,10 @@ export function addChildOf(
   });
   const feeds = mapPads(options.inputs, (format, pad) => new OutputPad(mailbox, kindOf(format, pad, false)));
   const returns = mapPads(options.outputs, (format, pad) => new InputPad(mailbox, kindOf(format, pad, true)));
+  const pads = [...Object.values(feeds), ...Object.values(returns)];
   const outputs = mapPads(options.outputs, () => new Subject<unknown>());
-  const byEnd = <T>(side: 'input' | 'output', pads: Record<string, T>): Map<string, T[]> =>
-    new Map(Object.entries(pads).map(([pad, end]) => [outerPadId(side, pad), [end]]));
+  const byEnd = <T>(side: 'input' | 'output', ends: Record<string, T>): Map<string, T[]> =>
+    new Map(Object.entries(ends).map(([pad, end]) => [outerPadId(side, pad), [end]]));
   let waiting: [OutputPad, unknown][] | undefined = [];
   let isGone = false;
 
@@ -60,8 +60,7 @@ export function addChildOf(
     load: () => loadChildOf(parent, name, source, options),
     boundary: () => ({ inputs: byEnd('input', feeds), outputs: byEnd('output', returns) }),
     onStarted() {
-      for (const pad of Object.values(feeds)) childOutputs.add(pad);
-      for (const pad of Object.values(returns)) childInputs.add(pad);
+      for (const pad of pads) childPads.add(pad);
       for (const [feed, item] of waiting ?? []) feed.next(item);
       waiting = undefined;
     },
@@ -69,8 +68,7 @@ export function addChildOf(
       isGone = true;
       if (waiting?.length) parent.countDrop('child-down', waiting.length);
       waiting = undefined;
-      for (const pad of Object.values(feeds)) childOutputs.delete(pad);
-      for (const pad of Object.values(returns)) childInputs.delete(pad);
+      for (const pad of pads) childPads.delete(pad);
       mailbox.enter(() => {
         for (const output of Object.values(outputs)) output.complete();
         children.delete(child);

@@ -4,7 +4,7 @@ import { setFull } from './backpressure.js';
 import { RunContext } from './context.js';
 import { InputPad } from './input-pad.js';
 import type { Link } from './link.js';
-import { inputKinds, outputKinds } from './live-pad.js';
+import { inputKinds, type LivePad, outputKinds } from './live-pad.js';
 import { Mailbox } from './mailbox.js';
 import { OutputPad } from './output-pad.js';
 import type { Run } from './run.js';
@@ -24,13 +24,9 @@ function isSubject(observable: Observable<unknown>): boolean {
 
 /** One element in a running pipeline: its pads, and its way from running to closed. */
 export class Node {
-  readonly id: string;
   readonly mailbox: Mailbox<Node>;
-  readonly inputs: readonly InputPad[];
-  readonly outputs: readonly OutputPad[];
   /** The pads by which it is linked to its own children. */
-  childInputs: Set<InputPad> | undefined = undefined;
-  childOutputs: Set<OutputPad> | undefined = undefined;
+  childPads: Set<InputPad | OutputPad> | undefined = undefined;
   drops: Map<string, number> | undefined = undefined;
   readonly takesBatches: boolean;
   context: RunContext;
@@ -47,6 +43,7 @@ export class Node {
   /** Those that it has asked to pause, and how many have asked it. */
   paused: ReadonlySet<Node> | undefined = undefined;
   pausedBy = 0;
+  private readonly pads: readonly LivePad[];
   private phase: 'running' | 'draining' | 'awaiting children' | 'drained' = 'running';
   private generator: (() => number) | undefined = undefined;
 
@@ -57,12 +54,15 @@ export class Node {
     /** Set if it was made after the run began. */
     readonly serial: number | undefined,
   ) {
-    this.id = planned.id;
     this.takesBatches = planned.definition.takesBatches === true;
     this.mailbox = new Mailbox(this);
-    this.inputs = inputKinds(planned).map((kind) => new InputPad(this.mailbox, kind));
-    this.outputs = outputKinds(planned).map((kind) => new OutputPad(this.mailbox, kind));
+    const inputs: LivePad[] = inputKinds(planned).map((kind) => new InputPad(this.mailbox, kind));
+    this.pads = inputs.concat(outputKinds(planned).map((kind) => new OutputPad(this.mailbox, kind)));
     this.context = new RunContext(this);
+  }
+
+  get id(): string {
+    return this.planned.id;
   }
 
   /** Made when it is first asked for, which in most elements is never. A restart goes on with it. */
@@ -70,12 +70,20 @@ export class Node {
     return (this.generator ??= this.run.graph.randomFor(this));
   }
 
+  get inputs(): InputPad[] {
+    return this.pads.filter((pad) => pad instanceof InputPad);
+  }
+
+  get outputs(): OutputPad[] {
+    return this.pads.filter((pad) => pad instanceof OutputPad);
+  }
+
   get allInputs(): InputPad[] {
-    return [...this.inputs, ...(this.childInputs ?? [])];
+    return [...this.pads, ...(this.childPads ?? [])].filter((pad) => pad instanceof InputPad);
   }
 
   get allOutputs(): OutputPad[] {
-    return [...this.outputs, ...(this.childOutputs ?? [])];
+    return [...this.pads, ...(this.childPads ?? [])].filter((pad) => pad instanceof OutputPad);
   }
 
   get inbound(): Link[] {
@@ -117,8 +125,8 @@ export class Node {
     return this.outputs.find((pad) => pad.name === name);
   }
 
-  linksOf(pad: string): Link[] {
-    return [...(this.input(pad)?.links ?? []), ...(this.output(pad)?.links ?? [])];
+  linksOf(name: string): Link[] {
+    return this.pads.flatMap((pad) => (pad.name === name ? pad.links : []));
   }
 
   drain(): void {
