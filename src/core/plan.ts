@@ -22,8 +22,8 @@ export interface PlannedElement {
   /** The id of the bin it is in. */
   readonly bin: string | undefined;
   readonly definition: ElementDefinition;
-  /** As parsed. They are the element's own, and change when one is set. */
-  readonly options: Record<string, unknown>;
+  /** As parsed, for the element. They change when one is set. */
+  options: Record<string, unknown>;
   /** The same as the description gave them, whatever was set since. Elements that are alike share it. */
   described: Readonly<Record<string, unknown>>;
   /** As written, with secrets and values from the environment hidden. It is shared likewise. */

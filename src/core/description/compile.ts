@@ -130,7 +130,7 @@ export async function compile(
   checkFormats(links, options.catalog, problems);
   checkRequiredPads(expansion.elements, problems);
   problems.throwIfAny();
-  shareTables(elements);
+  shareTables(elements, options.catalog);
   return {
     name: description.name ?? basename(source.name).replace(/\.jsonc?$/, ''),
     wantsVirtualClock: description.clock === 'virtual',
