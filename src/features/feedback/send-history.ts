@@ -9,17 +9,23 @@ export const FIRST_HISTORY_MS = 2000;
 /** Half the sequence space: beyond it a number no longer names one packet. */
 export const MAX_ROWS = 32_768;
 
-/** PACKET is its size times `CYCLE`, plus its sequence number. */
-const [TIME_MS, PACKET] = [0, 1];
-const CYCLE = 0x1_0000;
+const [TIME_MS, KEY, BYTES] = [0, 1, 2];
+
+export interface HasSsrc {
+  readonly ssrc: number;
+}
+
+function keyOf({ ssrc }: HasSsrc, sequence: number): number {
+  return ssrc * 0x1_0000 + (sequence & 0xffff);
+}
 
 /** `Stream` is whatever names a stream to the caller. */
-export class SendHistory<Stream> {
-  private readonly rows = new Rows(2);
-  /** One for each row. */
-  private readonly streams = new Denque<Stream>();
-  /** Transport-wide numbers, extended, from the first row that had one. A packet with none repeats the last. */
+export class SendHistory<Stream extends HasSsrc> {
+  private readonly rows = new Rows(3);
+  /** For each row from the first that had a transport-wide number: that, extended, and its stream. */
   private readonly numbers = new Rows();
+  private streams: Denque<Stream> | undefined = undefined;
+  /** A packet with none repeats the last. */
   private number = -Infinity;
   /** The first row that is in flight. */
   private flying = 0;
@@ -35,19 +41,22 @@ export class SendHistory<Stream> {
     const { rows } = this;
     if (transportSequence !== undefined) this.renumber(transportSequence);
     this.expire(timeMs);
-    rows.set(rows.push(timeMs), PACKET, bytes * CYCLE + (sequence & 0xffff));
-    if (this.number > -Infinity) this.numbers.push(this.number);
-    this.streams.push(stream);
+    const row = rows.push(timeMs);
+    rows.set(row, KEY, keyOf(stream, sequence));
+    rows.set(row, BYTES, bytes);
     this.flyingBytes += bytes;
+    if (this.number === -Infinity) return;
+    this.numbers.push(this.number);
+    (this.streams ??= new Denque()).push(stream);
   }
 
   /** This packet has arrived, so neither it nor any before it is in flight. */
   acknowledge(stream: Stream, sequence: number, sentMs: number): void {
     const { rows } = this;
+    const key = keyOf(stream, sequence);
     this.isAnswered = true;
     for (let row = this.flying; row < rows.length && rows.get(row, TIME_MS) <= sentMs; row++) {
-      if (this.sequenceAt(row) === (sequence & 0xffff) && this.streams.peekAt(row) === stream)
-        return this.land(row + 1);
+      if (rows.get(row, KEY) === key) return this.land(row + 1);
     }
   }
 
@@ -62,13 +71,9 @@ export class SendHistory<Stream> {
     for (; at < numbers.length && numbers.get(at) < first + count; at++) {
       const number = numbers.get(at);
       if (at > 0 && number === numbers.get(at - 1)) continue;
-      const stream = this.streams.peekAt(unnumbered + at) as Stream;
-      yield { stream, sequence: this.sequenceAt(unnumbered + at), index: number - first };
+      const stream = this.streams?.peekAt(at) as Stream;
+      yield { stream, sequence: this.rows.get(unnumbered + at, KEY) & 0xffff, index: number - first };
     }
-  }
-
-  private sequenceAt(row: number): number {
-    return this.rows.get(row, PACKET) & 0xffff;
   }
 
   /** Numbers that go back begin a new cycle, so that the rows stay in order. */
@@ -77,7 +82,7 @@ export class SendHistory<Stream> {
   }
 
   private land(rows: number): void {
-    while (this.flying < rows) this.flyingBytes -= Math.floor(this.rows.get(this.flying++, PACKET) / CYCLE);
+    while (this.flying < rows) this.flyingBytes -= this.rows.get(this.flying++, BYTES);
   }
 
   private expire(nowMs: number): void {
@@ -92,7 +97,9 @@ export class SendHistory<Stream> {
     this.land(count);
     this.flying -= count;
     rows.forget(count);
-    if (this.numbers.length > rows.length) this.numbers.forget(this.numbers.length - rows.length);
-    while (count-- > 0) this.streams.shift();
+    while (this.numbers.length > rows.length) {
+      this.numbers.forget(1);
+      this.streams?.shift();
+    }
   }
 }

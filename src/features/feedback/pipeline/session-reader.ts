@@ -43,6 +43,7 @@ interface Transport {
 }
 
 interface Tracked extends InLine<Tracked> {
+  readonly ssrc: number;
   readonly transport: Transport;
   readonly log: SendLog<RtpStream>;
   readonly summary: PathSummary;
@@ -110,6 +111,7 @@ export class SessionReader {
   private track(stream: RtpStream): Tracked {
     const transport = this.transports.of(stream);
     return {
+      ssrc: stream.ssrc,
       transport,
       log: new SendLog(stream, this.logOptions, transport.clock),
       summary: new PathSummary(),
