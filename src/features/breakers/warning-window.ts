@@ -1,4 +1,4 @@
-const NONE: readonly never[] = [];
+import { NONE } from '../../media/none.js';
 
 /** The warning array of the paper's Figure 1: which of the last few intervals drew a warning. */
 export class WarningWindow {

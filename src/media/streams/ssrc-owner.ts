@@ -1,3 +1,5 @@
+import { NONE } from '../none.js';
+
 /** How long the owner may be silent before a source that collided with it takes over. */
 const HOLD_MS = 1000;
 /** A silent source keeps its seniority, and a collision is remembered, for this long. */
@@ -8,8 +10,6 @@ interface Claim {
   readonly address: string;
   readonly lastMs: number;
 }
-
-const NONE: readonly never[] = [];
 
 /**
  * Which transport address an SSRC belongs to (RFC 3550 section 8.2). A new address takes over at once,
