@@ -24,6 +24,8 @@ export class InputObservable extends Observable<unknown> {
 }
 
 const NOTHING: PadCounters = { items: 0, bytes: 0 };
+/** What a pad has taken beyond what the outputs of its open links have counted. Only a change of links makes one. */
+const offsets = new WeakMap<InputPad, PadCounters>();
 
 export class InputPad extends LivePad implements Inlet, Receiver {
   /** How many links draining waits for. One counts until its end has come through the mailbox. */
@@ -35,8 +37,6 @@ export class InputPad extends LivePad implements Inlet, Receiver {
   direct: Listener['next'] | undefined = undefined;
   /** Empty if the sole listener is nothing but `direct`, as nearly all are. */
   private listeners: readonly Listener[] = NONE;
-  /** What it has taken, beyond what the outputs of its open links have counted. */
-  private offset = NOTHING;
 
   protected get chain(): 'nextOfInput' {
     return 'nextOfInput';
@@ -47,7 +47,7 @@ export class InputPad extends LivePad implements Inlet, Receiver {
   }
 
   get counters(): PadCounters {
-    let { items, bytes } = this.offset;
+    let { items, bytes } = offsets.get(this) ?? NOTHING;
     for (const { from, isOpen } of this.links)
       if (isOpen) [items, bytes] = [items + from.items, bytes + from.bytes];
     return { items, bytes };
@@ -59,8 +59,9 @@ export class InputPad extends LivePad implements Inlet, Receiver {
 
   /** Takes away an output's counters as a link from it opens, and adds them as it closes. */
   adjustCounters({ items, bytes }: PadCounters, sign: 1 | -1): void {
-    const { offset } = this;
-    if (items > 0) this.offset = { items: offset.items + sign * items, bytes: offset.bytes + sign * bytes };
+    const offset = offsets.get(this) ?? NOTHING;
+    if (items > 0)
+      offsets.set(this, { items: offset.items + sign * items, bytes: offset.bytes + sign * bytes });
   }
 
   listen(listener: Listener): void {

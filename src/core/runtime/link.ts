@@ -11,25 +11,49 @@ export interface Inlet {
   accept(item: unknown): void;
 }
 
+/** A graph has several links for each element, so what is true of one is kept in bits. */
+const [FEEDBACK, GUEST, AWAITED] = [1, 2, 4];
+
 /** Joins two pads. Elements see it from the moment it is made, but nothing flows until it is opened. */
 export class Link {
   /** Where the output puts each item, if anywhere. */
   inlet: Inlet | undefined = undefined;
-  /** Draining waits for it, and its input has not been told of its end. */
-  isAwaited = false;
   /** The next link of the pad at each end. */
   nextOfOutput: Link | undefined = undefined;
   nextOfInput: Link | undefined = undefined;
+  private flags: number;
 
   constructor(
     public from: OutputPad,
     public to: InputPad,
-    /** Draining and backpressure do not follow it. */
-    readonly feedback: boolean,
-    /** Its source comes and goes, so the end of it is not the end of the input. */
-    public isGuest = false,
+    feedback: boolean,
+    isGuest = false,
   ) {
+    this.flags = (feedback ? FEEDBACK : 0) | (isGuest ? GUEST : 0);
     this.attach();
+  }
+
+  /** Draining and backpressure do not follow it. */
+  get feedback(): boolean {
+    return (this.flags & FEEDBACK) !== 0;
+  }
+
+  /** Its source comes and goes, so the end of it is not the end of the input. */
+  get isGuest(): boolean {
+    return (this.flags & GUEST) !== 0;
+  }
+
+  set isGuest(isSet: boolean) {
+    this.flags = isSet ? this.flags | GUEST : this.flags & ~GUEST;
+  }
+
+  /** Draining waits for it, and its input has not been told of its end. */
+  get isAwaited(): boolean {
+    return (this.flags & AWAITED) !== 0;
+  }
+
+  set isAwaited(isSet: boolean) {
+    this.flags = isSet ? this.flags | AWAITED : this.flags & ~AWAITED;
   }
 
   get isOpen(): boolean {
