@@ -21,6 +21,7 @@ import {
 import { rtcp, rtp } from '../../src/media/formats.js';
 import { ssrc } from '../../src/media/options.js';
 import type { RtcpDatagram, RtpPacket } from '../../src/media/packets.js';
+import { SmallMap } from '../../src/media/small-map.js';
 
 export const repairSender = defineElement({
   name: 'repair-sender',
@@ -70,7 +71,8 @@ export const repairSender = defineElement({
     const unanswered = new Subject<RtcpDatagram>();
     const state = new Subject<RepairState>();
     const farEnd = new FarEnd(givenLatencyMs(options.latency), options.budget);
-    const types = new Map(Object.entries(options.rtx).map(([rtx, media]) => [media, Number(rtx)]));
+    const types = new SmallMap<number, number>();
+    for (const [rtx, media] of Object.entries(options.rtx)) types.set(media, Number(rtx));
     const sender = new RepairSender(
       context,
       farEnd,

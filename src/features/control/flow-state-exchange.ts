@@ -1,4 +1,5 @@
 // The active Flow State Exchange of RFC 8699 section 5.3.1, which section 6.1 recommends for NADA.
+import { SmallMap } from '../../media/small-map.js';
 
 /** Flows past this many in one group keep their own rates. */
 const MAX_GROUP_FLOWS = 256;
@@ -40,7 +41,7 @@ export function shareOut(demands: readonly Demand[]): void {
 
 interface Group<Flow> {
   readonly id: string;
-  readonly members: Map<Flow, Demand & { readonly updatedMs: number }>;
+  readonly members: SmallMap<Flow, Demand & { readonly updatedMs: number }>;
   updates: number;
 }
 
@@ -84,7 +85,7 @@ export class FlowStateExchange<Flow> {
   private join(flow: Flow, id: string): Group<Flow> | undefined {
     if (this.groupOf.get(flow)?.id === id) return this.groupOf.get(flow);
     this.remove(flow);
-    const group = this.groups.get(id) ?? { id, members: new Map(), updates: 0 };
+    const group = this.groups.get(id) ?? { id, members: new SmallMap(), updates: 0 };
     if (group.members.size >= MAX_GROUP_FLOWS) return undefined;
     this.groups.set(id, group);
     this.groupOf.set(flow, group);
