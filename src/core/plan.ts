@@ -24,13 +24,13 @@ export interface PlannedElement {
   readonly definition: ElementDefinition;
   /** As parsed, for the element. They change when one is set. */
   options: Record<string, unknown>;
-  /** The same as the description gave them, whatever was set since. Elements that are alike share it. */
+  /** The same as the description gave them, whatever was set since. Built-in elements that are alike share it. */
   described: Readonly<Record<string, unknown>>;
   /** As written, with secrets and values from the environment hidden. It is shared likewise. */
   shownOptions: Readonly<Record<string, unknown>>;
   readonly onError: 'stop' | 'restart';
   readonly unit: PlannedUnit | undefined;
-  /** What each output really carries. It is shared likewise. */
+  /** What each output really carries. All elements that are alike share it. */
   outputFormats: Map<string, Format<unknown>>;
 }
 

@@ -11,10 +11,10 @@ export function shareTables(elements: readonly PlannedElement[], catalog: Catalo
     latest.set(definition, element);
     if ([...element.outputFormats].every(([name, format]) => other.outputFormats.get(name) === format))
       element.outputFormats = other.outputFormats;
+    // An application's element might write to its options, or deep inside them, so those stay its own.
+    if (!catalog.isBuiltIn(definition)) continue;
     for (const table of ['described', 'shownOptions'] as const)
       if (isDeepStrictEqual(element[table], other[table])) element[table] = other[table];
-    // An application's element might write to its options, so those stay its own.
-    if (definition.changeable.length === 0 && catalog.isBuiltIn(definition))
-      element.options = element.described;
+    if (definition.changeable.length === 0) element.options = element.described;
   }
 }
