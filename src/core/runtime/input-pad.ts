@@ -86,7 +86,7 @@ export class InputPad extends LivePad implements Inlet, Receiver {
   sourceEnded(link: Link, isGuest = link.isGuest): void {
     if (!link.isAwaited) return;
     link.isAwaited = false;
-    this.mailbox.enter(() => {
+    this.mailbox.enterSurely(() => {
       this.hasSeenEnd ||= !isGuest;
       if (--this.awaiting > 0) return;
       if (this.hasSeenEnd) this.complete();

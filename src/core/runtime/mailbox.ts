@@ -33,6 +33,8 @@ interface Waiting {
 }
 
 const CALLER: Receiver = { receive: (callback) => (callback as () => void)() };
+/** What is queued for it is not thrown away with an endless loop. */
+const SURE_CALLER: Receiver = { ...CALLER };
 const ENDER: Receiver = { receive: (mailbox) => (mailbox as Mailbox).endBatch() };
 
 /** The mailbox whose element's code is running. */
@@ -69,7 +71,12 @@ export class Mailbox<Owner extends MailboxOwner = MailboxOwner> {
     this.deliver(CALLER, callback);
   }
 
-  /** The same for a receiver and its item, which spares each packet a closure. */
+  /** The same for news that is told only once, which the element's next run needs if this one fails. */
+  enterSurely(callback: () => void): void {
+    this.deliver(SURE_CALLER, callback);
+  }
+
+  /** As `enter`, for a receiver and its item, which spares each packet a closure. */
   deliver(receiver: Receiver, item: unknown): void {
     if (this.busy || depth >= MAX_DEPTH) return this.putOff(receiver, item);
     this.busy = true;
@@ -169,6 +176,7 @@ export class Mailbox<Owner extends MailboxOwner = MailboxOwner> {
       this.queue = undefined;
       if (waiting[0].generation > MAX_GENERATIONS || waiting.length > MAX_QUEUED) {
         generation = 0;
+        for (const { receiver, item } of waiting) if (receiver === SURE_CALLER) this.putOff(receiver, item);
         this.owner.failOnEndlessLoop();
         continue;
       }

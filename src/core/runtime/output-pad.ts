@@ -60,6 +60,7 @@ export class OutputPad extends LivePad implements Observer<unknown>, Receiver, G
     if (check && (item !== lastChecked || this.items % RECHECK_EVERY === 0)) check((lastChecked = item));
     this.items++;
     if (sizeOf) this.bytes += sizeOf(item);
+    if (this.beforeEnd !== undefined) return this.passBeforeEnd(item);
     if (this.taps?.observed) this.showTaps(item);
     for (let link = this.firstLink; link !== undefined; link = link.nextOfOutput) link.inlet?.accept(item);
   }
@@ -81,7 +82,8 @@ export class OutputPad extends LivePad implements Observer<unknown>, Receiver, G
     if (sizeOf) for (let index = 0; index < items.length; index++) bytes += sizeOf(items[index]);
     this.items += items.length;
     this.bytes += bytes;
-    for (let link = firstLink; link !== undefined; link = link.nextOfOutput) passBatch(link, items);
+    if (this.beforeEnd !== undefined) for (const link of this.links) passBatch(link, items);
+    else for (let link = firstLink; link !== undefined; link = link.nextOfOutput) passBatch(link, items);
   }
 
   /** As `complete`, but nobody is told that the element may have finished. */
@@ -106,6 +108,13 @@ export class OutputPad extends LivePad implements Observer<unknown>, Receiver, G
     if (check && item !== lastChecked) check((lastChecked = item));
     this.gathered = [item];
     mailbox.gatherer = this;
+  }
+
+  /** The item may bring about the end, which moves links to another chain, so it goes by a list of them. */
+  private passBeforeEnd(item: unknown): void {
+    const { links } = this;
+    if (this.taps?.observed) this.showTaps(item);
+    for (const link of links) link.inlet?.accept(item);
   }
 
   private branchesMeet(): boolean {
