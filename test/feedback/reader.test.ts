@@ -182,3 +182,12 @@ describe('ccfb-reader', () => {
     expect(wrong).toEqual([]);
   });
 });
+
+it('does not take a packet in flight for one of an earlier stream with the same SSRC and number', async () => {
+  const t = await testElement(ccfbReader);
+  for (const id of ['before', 'after'])
+    await play(t, makeStream({ ssrc: 1, id, path: 'out' }), [0, 1, 2], { pad: 'sent' });
+  await t.advance(20);
+  report(t, 0, [GOT, GOT, GOT]);
+  expect(t.pull('reports')).toMatchObject([{ stream: { id: 'after' }, bytesInFlight: 0 }]);
+});

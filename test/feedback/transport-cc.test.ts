@@ -113,7 +113,7 @@ describe('the transport-wide sequence number', () => {
 describe('the send history', () => {
   it('counts what left after the last arrival as in flight, over all streams', () => {
     const history = new SendHistory();
-    const [a, b] = [{ ssrc: 0xffff_ffff }, { ssrc: 1 }];
+    const [a, b] = [{ serial: 0xffff_ffff }, { serial: 1 }];
     for (const sequence of [1, 2]) for (const stream of [a, b]) history.sent(stream, sequence, 100, 0);
     history.acknowledge(a, 2, 0);
     history.acknowledge(b, 1, 0);

@@ -11,16 +11,17 @@ export const MAX_ROWS = 32_768;
 
 const [TIME_MS, KEY, BYTES] = [0, 1, 2];
 
-export interface HasSsrc {
-  readonly ssrc: number;
+export interface HasSerial {
+  /** No other stream has it. An SSRC would not do, since a source that starts again may keep its own. */
+  readonly serial: number;
 }
 
-function keyOf({ ssrc }: HasSsrc, sequence: number): number {
-  return ssrc * 0x1_0000 + (sequence & 0xffff);
+function keyOf({ serial }: HasSerial, sequence: number): number {
+  return serial * 0x1_0000 + (sequence & 0xffff);
 }
 
 /** `Stream` is whatever names a stream to the caller. */
-export class SendHistory<Stream extends HasSsrc> {
+export class SendHistory<Stream extends HasSerial> {
   private readonly rows = new Rows(3);
   /** For each row from the first that had a transport-wide number: that, extended, and its stream. */
   private readonly numbers = new Rows();

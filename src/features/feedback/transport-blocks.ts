@@ -3,7 +3,7 @@ import { Ecn } from '../../wire/ecn.js';
 import { msToCompact } from '../../wire/ntp.js';
 import { packMetric } from '../../wire/rtcp/ccfb.js';
 import type { TransportFeedback } from '../../wire/rtcp/transport-feedback.js';
-import type { HasSsrc, SendHistory } from './send-history.js';
+import type { HasSerial, SendHistory } from './send-history.js';
 
 export interface StreamBlock<Stream> {
   readonly stream: Stream;
@@ -12,7 +12,7 @@ export interface StreamBlock<Stream> {
 }
 
 /** The format has no time of writing, so the latest arrival stands in for it. Nor has it ECN marks. */
-export function asBlocks<Stream extends HasSsrc>(
+export function asBlocks<Stream extends HasSerial>(
   { baseSequence, arrivalsMs }: TransportFeedback,
   history: SendHistory<Stream>,
 ): { blocks: StreamBlock<Stream>[]; reportTimestamp: number } {

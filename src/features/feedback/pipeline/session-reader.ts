@@ -43,7 +43,7 @@ interface Transport {
 }
 
 interface Tracked extends InLine<Tracked> {
-  readonly ssrc: number;
+  readonly serial: number;
   readonly transport: Transport;
   readonly log: SendLog<RtpStream>;
   readonly summary: PathSummary;
@@ -61,6 +61,7 @@ export class SessionReader {
   }));
   private readonly waiting = new Line<Tracked>();
   private readonly rota = new Rota({ values: () => this.waiting.shiftEach() });
+  private serials = 0;
   private hasStalled = false;
   private readonly alarm: Alarm;
   private readonly logOptions: SendLogOptions;
@@ -111,7 +112,7 @@ export class SessionReader {
   private track(stream: RtpStream): Tracked {
     const transport = this.transports.of(stream);
     return {
-      ssrc: stream.ssrc,
+      serial: this.serials++,
       transport,
       log: new SendLog(stream, this.logOptions, transport.clock),
       summary: new PathSummary(),
