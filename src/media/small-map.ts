@@ -1,14 +1,49 @@
 const VACANT = Symbol('vacant');
 
+const keyOf = <Key>(key: Key): Key => key;
+const valueOf = <Value>(_: unknown, value: Value): Value => value;
+const entryOf = <Key, Value>(key: Key, value: Value): [Key, Value] => [key, value];
+
+/** Goes through a map that had no `many` when it began. Like a `Map`'s iterator, it sees what comes and goes. */
+class Cursor<Key, Value, Item> implements MapIterator<Item> {
+  private givenKey: Key | typeof VACANT = VACANT;
+  private rest: Iterator<[Key, Value], undefined> | undefined = undefined;
+
+  constructor(
+    private map: SmallMap<Key, Value> | undefined,
+    private readonly itemOf: (key: Key, value: Value) => Item,
+  ) {}
+
+  next(): IteratorResult<Item, undefined> {
+    const { map, givenKey } = this;
+    if (map?.many) {
+      const { value: entry } = (this.rest ??= map.many.entries()).next();
+      if (entry) return entry[0] === givenKey ? this.next() : { done: false, value: this.itemOf(...entry) };
+    } else if (map && map.soleKey !== VACANT && map.soleKey !== givenKey) {
+      return { done: false, value: this.itemOf((this.givenKey = map.soleKey), map.soleValue as Value) };
+    }
+    this.map = undefined;
+    return { done: true, value: undefined };
+  }
+
+  [Symbol.iterator](): this {
+    return this;
+  }
+}
+
+// Where Node has iterator helpers such as `toArray`, it inherits them as a `Map`'s iterator does.
+Object.setPrototypeOf(Cursor.prototype, Object.getPrototypeOf(Object.getPrototypeOf([].values())) as object);
+
 /**
- * A map for what nearly always holds one entry or none, and then takes a quarter of a `Map`'s memory. Until it
- * has held two, an iterator shows it as it was when the iterator was made.
+ * A map for what nearly always holds one entry or none, and then takes a quarter of a `Map`'s memory. Unlike a
+ * `Map`, it takes no NaN for a key, and a loop over it may not meet again a key that it deletes and sets anew.
  */
 export class SmallMap<Key, Value> implements ReadonlyMap<Key, Value> {
-  private soleKey: Key | typeof VACANT = VACANT;
-  private soleValue: Value | undefined = undefined;
+  /** These three are for `Cursor` to read. */
+  soleKey: Key | typeof VACANT = VACANT;
+  soleValue: Value | undefined = undefined;
   /** Holds all entries, from the first time that there are two. */
-  private many: Map<Key, Value> | undefined = undefined;
+  many: Map<Key, Value> | undefined = undefined;
 
   get size(): number {
     return this.many ? this.many.size : this.soleKey === VACANT ? 0 : 1;
@@ -50,17 +85,15 @@ export class SmallMap<Key, Value> implements ReadonlyMap<Key, Value> {
   }
 
   keys(): MapIterator<Key> {
-    return this.many?.keys() ?? (this.soleKey === VACANT ? [] : [this.soleKey]).values();
+    return this.many?.keys() ?? new Cursor(this, keyOf<Key>);
   }
 
   values(): MapIterator<Value> {
-    return this.many?.values() ?? (this.soleKey === VACANT ? [] : [this.soleValue as Value]).values();
+    return this.many?.values() ?? new Cursor(this, valueOf<Value>);
   }
 
   entries(): MapIterator<[Key, Value]> {
-    if (this.many) return this.many.entries();
-    const entries: [Key, Value][] = this.soleKey === VACANT ? [] : [[this.soleKey, this.soleValue as Value]];
-    return entries.values();
+    return this.many?.entries() ?? new Cursor(this, entryOf<Key, Value>);
   }
 
   [Symbol.iterator](): MapIterator<[Key, Value]> {

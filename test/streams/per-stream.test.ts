@@ -38,3 +38,14 @@ it('forgets streams that end, and keeps nothing for a packet that outlived its s
   states.of(streams[0]);
   expect([states.size, sentBy('10.0.0.1:2')]).toEqual([0, undefined]);
 });
+
+it('shows a loop over its streams those that begin meanwhile, and not those that have ended', () => {
+  const [first, second] = [1, 2].map((ssrc) => makeStream({ ssrc }));
+  const [growing, shrinking] = [1, 2].map(() => new PerStream(({ ssrc }) => ssrc));
+  for (const each of [growing, shrinking]) each.of(first);
+  const seen = [];
+  for (const ssrc of growing.values()) seen.push(ssrc, growing.of(second));
+  const rest = shrinking.values();
+  first.end();
+  expect([seen, [...rest]]).toEqual([[1, 2, 2, 2], []]);
+});

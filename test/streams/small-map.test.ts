@@ -18,3 +18,21 @@ it('holds what a Map does, in the same order, through any changes', () => {
     }
   }
 });
+
+it('shows an iterator what comes and goes meanwhile, as a Map does', () => {
+  const random = seededRandom(1, 'small-map');
+  const pick = (list) => list[Math.floor(random() * list.length)];
+  for (let round = 0; round < 500; round++) {
+    const steps = Array.from({ length: 12 }, () => pick(['add', 'first', 'last', 'begin', 'next', 'next']));
+    const [small, map] = [new SmallMap(), new Map()].map((each) => {
+      let iterator = each.entries();
+      return steps.map((step, key) => {
+        if (step === 'add') each.set(key, -key);
+        else if (step === 'begin') iterator = each.entries();
+        else if (step !== 'next') each.delete([...each.keys()].at(step === 'first' ? 0 : -1));
+        return step === 'next' ? iterator.next() : step;
+      });
+    });
+    expect(small).toEqual(map);
+  }
+});
