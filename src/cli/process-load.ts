@@ -20,9 +20,9 @@ export class ProcessLoad {
     return this.busyMs === 0 && this.calmMs >= CALM_MS;
   }
 
-  /** The load is heavy now, and has been for more than a short spell. */
+  /** The load is heavy now, and is more than a short spell of work. */
   get isSustained(): boolean {
-    return this.busyMs >= SPELL_MS;
+    return this.calmMs === 0 && this.busyMs > 0;
   }
 
   /** The load has only been light, and not for long. */
@@ -39,7 +39,7 @@ export class ProcessLoad {
     const isBusy = isFast || lasting > LIGHT_UTILIZATION;
     if (isBusy) this.warmUpMs = 0;
     this.busyMs = isBusy ? this.busyMs + LOAD_CHECK_MS : 0;
-    if (isFast || this.isSustained) this.calmMs = 0;
+    if (isFast || this.busyMs >= SPELL_MS) this.calmMs = 0;
     else if (lasting < LIGHT_UTILIZATION / 3) this.calmMs += LOAD_CHECK_MS;
   }
 }

@@ -30,6 +30,12 @@ describe("the command's load", () => {
       expect(bear(bear(load, 1, 0.05, 20_000), 15, 0, 0).isLight).toBe(false);
   });
 
+  it('is sustained as soon as a fast stream comes back, and not in its pause', () => {
+    const load = bear(bear(new ProcessLoad(), 3, 0.05, 20_000), 15, 0, 0);
+    expect(load.isSustained).toBe(false);
+    expect(bear(load, 0.5, 0.05, 20_000).isSustained).toBe(true);
+  });
+
   it('is light again at once after a short busy spell', () => {
     const load = bear(new ProcessLoad(), 1.5, 0.5, 500);
     expect(load).toMatchObject({ isLight: false, isSustained: false });
