@@ -51,6 +51,7 @@ const command = new Command('npm run bench --')
   .option('--only <pattern>', 'measure only the relays whose names match', (text) => new RegExp(text))
   .option('--beside <folder...>', 'for builds: other built checkouts')
   .option('--rate <packets>', 'for builds and streams: packets a second', positive)
+  .option('--from-rest', 'time each turn from its first packet, with no lead-in')
   .parse();
 const settings = command.opts<Settings & { all?: boolean }>();
 

@@ -6,6 +6,8 @@ import type { Settings } from './settings.js';
 
 /** On a slow machine, V8 is still compiling the feedback path after five. */
 export const WARM_UP_SECONDS = 8;
+/** While a contender waits for its turn, V8 gives memory back. Taking it again is no cost of a steady stream. */
+const LEAD_IN_SECONDS = 1;
 
 interface Entry {
   readonly relay: Relay;
@@ -31,6 +33,18 @@ export function figuresOf(runs: readonly Run[]): Figures {
   };
 }
 
+/** A turn among other contenders. Its lead-in is not timed, but a flaw in that makes the turn void. */
+export async function takeTurn<Result extends Run>(
+  rig: Rig,
+  load: Load,
+  { fromRest }: Settings,
+  timed: () => Promise<Result>,
+): Promise<Result> {
+  const leadIn = fromRest ? undefined : await rig.run(load, LEAD_IN_SECONDS);
+  const run = await timed();
+  return { ...run, flaw: run.flaw ?? leadIn?.flaw };
+}
+
 export async function measure(
   relays: readonly Relay[],
   load: Load,
@@ -39,7 +53,9 @@ export async function measure(
   const rigs: Rig[] = [];
   for (const relay of relays) rigs.push(await startRig(relay));
   await inRounds(rigs, 1, (rig) => rig.run(load, relayIsOurs(rig) ? WARM_UP_SECONDS : 0.3));
-  const runs = await inRounds(rigs, settings.rounds ?? 9, (rig) => rig.run(load, settings.seconds ?? 1));
+  const runs = await inRounds(rigs, settings.rounds ?? 9, (rig) =>
+    takeTurn(rig, load, settings, () => rig.run(load, settings.seconds ?? 1)),
+  );
   return new Map([...runs].map(([rig, each]) => [rig.relay, figuresOf(each)]));
 }
 

@@ -3,7 +3,7 @@ import type { ChildProcess } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { figuresOf, WARM_UP_SECONDS } from './cpu.js';
+import { figuresOf, takeTurn, WARM_UP_SECONDS } from './cpu.js';
 import { against, figure, inRounds, median, printTable, spread, type Target } from './figures.js';
 import { loopback, type PipelineOptions, runPipeline } from './pipeline.js';
 import { freePort, start, untilBound } from './processes.js';
@@ -125,7 +125,7 @@ async function startAll(entries: readonly Entry[], settings: Settings): Promise<
   return rigs;
 }
 
-async function takeTurns(
+async function comparePairs(
   title: string,
   load: Load,
   entries: readonly Entry[],
@@ -133,7 +133,9 @@ async function takeTurns(
 ): Promise<void> {
   const rigs = await startAll(entries, settings);
   await inRounds(rigs, 1, (rig) => rig.run(load, rig.pipelines.length > 0 ? WARM_UP_SECONDS : 1));
-  const runs = await inRounds(rigs, settings.rounds ?? 7, (rig) => runPair(rig, load, settings.seconds ?? 2));
+  const runs = await inRounds(rigs, settings.rounds ?? 7, (rig) =>
+    takeTurn(rig, load, settings, () => runPair(rig, load, settings.seconds ?? 2)),
+  );
   printPairs(`Both ends, at 20,000 packets/s of 1200 bytes ${title}`, entries, runs);
 }
 
@@ -148,12 +150,17 @@ export function pair(settings: Settings): Promise<void> {
     [srt],
     [srtLossy],
   ];
-  return takeTurns('in bursts of 20', BURSTY, entries, settings);
+  return comparePairs('in bursts of 20', BURSTY, entries, settings);
 }
 
 export function smoothPair(settings: Settings): Promise<void> {
   const srt = srtPair('SRT');
-  return takeTurns('evenly spaced', { ...BURSTY, burst: 1 }, [[rtpipePair('rtpipe'), srt], [srt]], settings);
+  return comparePairs(
+    'evenly spaced',
+    { ...BURSTY, burst: 1 },
+    [[rtpipePair('rtpipe'), srt], [srt]],
+    settings,
+  );
 }
 
 /** The load is light, so all run at once, and none pauses between rounds. */

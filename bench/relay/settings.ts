@@ -4,4 +4,5 @@ export interface Settings {
   readonly only?: RegExp;
   readonly beside?: readonly string[];
   readonly rate?: number;
+  readonly fromRest?: boolean;
 }
