@@ -18,8 +18,3 @@ export function nativeArithmetic(): Arithmetic | undefined {
   if (process.env.RTPIPE_SOCKETS === 'dgram') return undefined;
   return (found ??= { addon: tryAddon() }).addon;
 }
-
-/** Reads a figure that is NaN while unknown. A field that could be undefined would make garbage at each change. */
-export function known(figure: number): number | undefined {
-  return Number.isNaN(figure) ? undefined : figure;
-}

@@ -72,9 +72,7 @@ export class Rows {
 
   /** The last row that has this in its first column, or -1. */
   lastRowOf(value: number): number {
-    let row = this.length - 1;
-    while (row >= 0 && this.get(row) !== value) row--;
-    return row;
+    return this.lastRowWhere(0, (first) => first === value);
   }
 
   /** The last row whose value in this column passes the test, or -1. */

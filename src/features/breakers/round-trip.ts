@@ -1,4 +1,4 @@
-import { known } from '../../media/arithmetic.js';
+import { known } from '../../media/known.js';
 import { Rows } from '../../media/rows.js';
 import { compactToMs } from '../../wire/ntp.js';
 import type { ReportBlock } from '../../wire/rtcp/types.js';

@@ -1,4 +1,4 @@
-import { known } from '../../media/arithmetic.js';
+import { known } from '../../media/known.js';
 import { Congestion } from './congestion.js';
 import type { Finding, Rule } from './findings.js';
 import { IntervalRules } from './interval-rules.js';

@@ -1,4 +1,4 @@
-import { known } from '../../../media/arithmetic.js';
+import { known } from '../../../media/known.js';
 import { protectedStreams } from '../../../media/protected-streams.js';
 import type { RtpStream, StreamStatus } from '../../../media/stream.js';
 import type { Finding } from '../findings.js';

@@ -1,7 +1,7 @@
 // The receiver's side of RTCP: what it makes of the senders' RTCP, and what it passes between them and the player.
 import type { ElementContext } from '../../../core/context.js';
 import { Alarm } from '../../../media/alarm.js';
-import { known } from '../../../media/arithmetic.js';
+import { known } from '../../../media/known.js';
 import { ageOf } from '../../../media/freshness.js';
 import { isInBand } from '../../../media/in-band.js';
 import { makeRtcp, type RtcpDatagram, type RtpPacket, sizeOf } from '../../../media/packets.js';
