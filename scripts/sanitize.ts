@@ -1,4 +1,4 @@
-// Runs the tests of sockets and arithmetic with the addon built under AddressSanitizer and UndefinedBehaviorSanitizer.
+// Runs the addon's tests with it built under AddressSanitizer and UndefinedBehaviorSanitizer.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';

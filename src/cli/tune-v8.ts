@@ -3,7 +3,7 @@ import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
 import { loadAddon } from '../net/native/binding.js';
 import { traffic } from '../net/traffic.js';
 import { BusyMeter } from './busy-meter.js';
-import { lowerHelperThreads } from './helper-threads.js';
+import { favourMainThread } from './main-thread.js';
 import { LOAD_CHECK_MS, ProcessLoad } from './process-load.js';
 
 const LARGE_HEAP_BYTES = 40e6;
@@ -84,7 +84,7 @@ export function tuneV8(isLive: boolean): void {
     const isLarge = old.space_used_size > LARGE_HEAP_BYTES;
     if (isLive && isLarge && !helpersGiveWay) {
       helpersGiveWay = true;
-      lowerHelperThreads();
+      favourMainThread();
     }
     const youngBytes = young.space_used_size + young.space_available_size;
     const growth = isLive ? youngGrowthFactor(youngBytes, isLarge, isLight) : 2;

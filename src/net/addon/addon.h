@@ -23,7 +23,7 @@
 #endif
 
 enum {
-  INTERFACE_VERSION = 11,
+  INTERFACE_VERSION = 12,
   BATCH = 128,
   // Room for any datagram. The excess keeps the slots from sharing the same cache sets.
   SLOT_BYTES = 65536 + 1344,
@@ -131,6 +131,9 @@ napi_value unseal(napi_env env, napi_callback_info info);
 
 // heap.c
 napi_value limit_spare_memory(napi_env env, napi_callback_info info);
+
+// slice.c
+napi_value shorten_slice(napi_env env, napi_callback_info info);
 
 // galois.c
 napi_value add_product(napi_env env, napi_callback_info info);

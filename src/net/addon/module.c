@@ -50,6 +50,7 @@ static const struct {
     {"unseal", unseal},
     {"addProduct", add_product},
     {"limitSpareMemory", limit_spare_memory},
+    {"shortenSlice", shorten_slice},
 };
 
 NAPI_MODULE_INIT() {

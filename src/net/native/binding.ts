@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { packageRoot } from '../../core/package-root.js';
 
-const INTERFACE_VERSION = 11;
+const INTERFACE_VERSION = 12;
 /** More than comes during a rest at 20,000 datagrams a second, since a second read would cost a wake-up. */
 export const BATCH = 128;
 export const READABLE = 1;
@@ -92,6 +92,8 @@ export interface Addon extends Arithmetic {
   send(fd: number, departures: number): number;
   /** Sets how much freed memory glibc keeps for each thread of the process. */
   limitSpareMemory(bytes: number): void;
+  /** Has this thread given a core soon after it wakes, and a smaller slice of time at once. */
+  shortenSlice(): number;
 }
 
 export function addonPath(): string {

@@ -1,19 +1,22 @@
 import { readdirSync } from 'node:fs';
 import { constants, getPriority, setPriority } from 'node:os';
+import { loadAddon } from '../net/native/binding.js';
 
 /** More would leave the main thread waiting long for a helper, where other programs keep every core busy. */
 const NICENESS_STEP = 10;
 
 /**
  * V8 marks the heap on four threads, however few the cores, and for a large heap they would hold packets up.
- * On Linux each thread has a priority of its own. Lowering it cannot be undone.
+ * So they get a lower priority, which cannot be undone. Even then a thread that wakes waits for the running
+ * one's slice of time to end, unless its own is shorter.
  */
-export function lowerHelperThreads(): void {
+export function favourMainThread(): void {
   try {
     const niceness = Math.min(getPriority() + NICENESS_STEP, constants.priority.PRIORITY_LOW);
     for (const id of readdirSync('/proc/self/task').map(Number))
       if (id !== process.pid) setPriority(id, niceness);
+    loadAddon().shortenSlice();
   } catch {
-    // Elsewhere, and where that is forbidden, they keep the priority that they have.
+    // Only Linux has either, and it may forbid them.
   }
 }
