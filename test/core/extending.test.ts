@@ -137,6 +137,25 @@ describe('a declaration', () => {
     });
     expect(t.pipeline.streams()).toEqual([{ stream: 'all', sum: 5 }]);
   });
+
+  it("keeps the fields of its events as plain data, behind the pipeline's own", async () => {
+    const fields = '{"__proto__":{"isAdmin":true},"type":"other","time":9}';
+    const t = await testElement(
+      defineElement({
+        name: 'echo',
+        description: 'Repeats what a peer said',
+        inputs: { in: words },
+        events: { 'echo.heard': 'It heard something' },
+        run(inputs, _, context) {
+          context.consume(inputs.in, (text) => context.emit('echo.heard', JSON.parse(text)));
+        },
+      }),
+    );
+    t.push('in', fields);
+    expect(JSON.stringify(t.events('echo.heard'))).toBe(
+      '[{"time":0,"element":"element","type":"echo.heard","level":"info","__proto__":{"isAdmin":true}}]',
+    );
+  });
 });
 
 describe('the builder', () => {

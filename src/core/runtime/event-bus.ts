@@ -14,9 +14,12 @@ export class EventBus {
   constructor(private readonly clock: Clock) {}
 
   emit(element: string, type: string, level: EventLevel, fields: EventFields): void {
-    const head = { time: Math.round(this.clock.now() * 1000) / 1e6, element, type, level };
-    // Twice, so that these fields come first and an element cannot replace them. A spread makes V8 a new shape each time.
-    const event: typeof head & Record<string, unknown> = Object.assign({}, head, fields, head);
+    const time = Math.round(this.clock.now() * 1000) / 1e6;
+    const head = { time, element, type, level };
+    // Twice, so that these fields come first and an element cannot replace them.
+    // An object that begins with a spread would get a new V8 shape each time.
+    const event: typeof head & Record<string, unknown> = { time, element, type, level, ...fields };
+    Object.assign(event, head);
     if (typeof event.message === 'string') event.message = this.secrets.hide(event.message);
     outsideElements(() => this.subject.next(event));
   }
