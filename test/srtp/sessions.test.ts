@@ -20,7 +20,7 @@ const range = (first, count, step = 1) => Array.from({ length: count }, (_, i) =
 function session(key = KEY) {
   const ends = {
     sender: new SrtpSender(key),
-    receiver: new SrtpReceiver(key),
+    receiver: new SrtpReceiver(makeTransform(key)),
     nowMs: 0,
     send: (data) => onWire(ends.sender.protect(data)),
     receive(data) {

@@ -32,10 +32,15 @@ const [FIRST_BYTES, FIRST, LAST] = [7, 8, 12];
 const [SENT_MS, SEQUENCE, RECEIVED, ARRIVAL_MS] = [0, 1, 2, 3];
 const BLANK = [0, 0, 0, 0, 0, 0, Infinity, 0, Infinity, 0, 0, NaN, -Infinity, 0, 0, NaN];
 
-/** A row for each bin. */
+/** A row for each of the latest bins. */
 export class BinDetails extends Rows {
   constructor() {
     super(BLANK.length);
+  }
+
+  /** The row for one of so many bins. It is negative if that is too old to have one. */
+  rowOf(bin: number, bins: number): number {
+    return bin - bins + this.length;
   }
 
   insertBlank(row: number): void {

@@ -65,7 +65,7 @@ export class Bin {
   }
 
   private get detailRow(): number {
-    return this.row - this.rows.length + this.details.length;
+    return this.details.rowOf(this.row, this.rows.length);
   }
 }
 
@@ -126,7 +126,7 @@ export class DeliveryLog {
   private count(row: number, delivery: Delivery): void {
     const { rows, details } = this;
     const { sentMs, delayMs, bytes } = delivery;
-    const detailRow = row - rows.length + details.length;
+    const detailRow = details.rowOf(row, rows.length);
     rows.increase(row, PACKETS, 1);
     if (delivery.received) rows.increase(row, RECEIVED_BYTES, bytes);
     else rows.increase(row, LOST, 1);

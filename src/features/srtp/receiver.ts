@@ -4,8 +4,6 @@ import { readUint32 } from '../../wire/bytes.js';
 import { isRtcp } from '../../wire/demux.js';
 import { parseRtp, type RtpHeader } from '../../wire/rtp.js';
 import { extendSequence } from '../../wire/serial.js';
-import { makeTransform } from './make-transform.js';
-import type { MasterKey } from './master-key.js';
 import { ReplayList } from './replay-list.js';
 import { rolloverCandidates, searchQuota } from './rollover-search.js';
 import { E_FLAG, MAX_PACKET_BYTES, rolloverCount, RTCP_CLEAR_BYTES, type Transform } from './transform.js';
@@ -38,10 +36,7 @@ export class SrtpReceiver {
   private readonly budgets = { known: searchQuota(), unknown: searchQuota() };
 
   /** Receivers under one key may share its transform, which has no state. */
-  constructor(
-    key: MasterKey,
-    private readonly transform: Transform = makeTransform(key),
-  ) {}
+  constructor(private readonly transform: Transform) {}
 
   get heardSsrcs(): Iterable<number> {
     return this.sources.keys();

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { makeTransform } from '../../../src/features/srtp/make-transform.js';
 import { parseMasterKey, SUITE_NAMES, SUITES } from '../../../src/features/srtp/master-key.js';
 import { SrtpReceiver } from '../../../src/features/srtp/receiver.js';
 import { SrtpSender } from '../../../src/features/srtp/sender.js';
@@ -38,7 +39,7 @@ export const target: Target = {
   check(data) {
     checkKeyText(data.toString());
     const key = KEYS[(data[0] ?? 0) % KEYS.length];
-    const [sender, receiver] = [new SrtpSender(key), new SrtpReceiver(key)];
+    const [sender, receiver] = [new SrtpSender(key), new SrtpReceiver(makeTransform(key))];
     const passes = (packet: Uint8Array): boolean => typeof receiver.unprotect(packet, 0) !== 'string';
     for (const packet of packetsIn(data)) {
       // A receiver tries dozens of rollover counts on a forgery, so only one in four is tried as one.

@@ -33,7 +33,7 @@ export class KeyUsers {
 
   receiver({ id, onClose }: Pick<ElementContext, 'id' | 'onClose'>): SrtpReceiver {
     const entry = this.receivers.get(id) ?? {
-      receiver: new SrtpReceiver(this.master, (this.opener ??= makeTransform(this.master))),
+      receiver: new SrtpReceiver((this.opener ??= makeTransform(this.master))),
       users: 0,
     };
     this.receivers.set(id, entry);
