@@ -26,7 +26,7 @@ export const rtcpPort = defineElement({
   },
   outputs: {
     out: { format: datagram, description: 'The replies that leave from the shared port' },
-    rtcp: { format: datagram, description: 'What comes to the next port up' },
+    rtcp: { format: datagram, independent: true, description: 'What comes to the next port up' },
   },
   options: z.object({
     bind: address().describe('The shared address'),

@@ -34,6 +34,8 @@ export interface ElementContext<
   consume<T>(source: Observable<T>, next?: (item: T) => void): void;
   /** For a source that has many items at once: what `emitAll` emits is passed on as a batch. */
   batch(emitAll: () => void): void;
+  /** While an element that `takesBatches` is given an item: whether the next follows at once, on the same pad. */
+  hasMoreInBatch(): boolean;
   isLinked(pad: PadName): boolean;
   /** Whether items can come here from that element, by links that are not feedback. */
   isFedBy(id: string): boolean;

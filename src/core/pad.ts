@@ -29,6 +29,8 @@ export interface Pad<T> {
   readonly feedback?: boolean;
   /** Outputs only: items pass through from this input, and keep the format they came with. */
   readonly follows?: string;
+  /** Outputs only: no input makes it emit, as when it has a socket of its own. It breaks up no batch. */
+  readonly independent?: boolean;
 }
 
 /** Pads by name. A bare format stands for a required pad. */

@@ -44,9 +44,20 @@ async function rig(elements, links, { takesBatches = true, outputs = {} } = {}) 
         return { out, aside };
       },
     });
+  const observer = defineElement({
+    name: 'observer',
+    description: 'Logs each number with a + if more follow',
+    inputs: { in: numbers },
+    outputs: { out: { format: numbers, optional: true, independent: true } },
+    takesBatches,
+    run(inputs, _options, { id, consume, hasMoreInBatch }) {
+      consume(inputs.in, (n) => log.push([id, `${n}${hasMoreInBatch() ? '+' : ''}`]));
+      return { out: new Subject<number>() };
+    },
+  });
   const t = await testPipeline(
     { elements: { source: { type: 'source' }, ...elements }, links, outputs },
-    { elements: [source, stepOf('step', takesBatches), stepOf('plain', false)] },
+    { elements: [source, observer, stepOf('step', takesBatches), stepOf('plain', false)] },
   );
   const seenBy = (id) => log.filter(([each]) => each === id).map(([, n]) => n);
   return {
@@ -80,6 +91,24 @@ describe('a batch', () => {
     await t.pipeline.add('late', child, { inputs: { in: ['a.out', 'b.out'] } });
     t.send([3, 4]);
     expect(t.seenBy('late/m')).toEqual([3, 3, 4, 4]);
+  });
+
+  it('is not broken up where branches meet only by an independent output', async () => {
+    const t = await rig({ a: { type: 'observer' }, b: step }, ['source ! a ! b', 'source ! b']);
+    t.send([1, 2, 3]);
+    expect(t.order()).toBe('a1+ a2+ a3 b1 b2 b3');
+  });
+
+  it('promises more only to the element that is being handed it', async () => {
+    const observed = async (elements, links, options) => {
+      const t = await rig({ ...elements, o: { type: 'observer' } }, links, options);
+      t.send(range(1, 7));
+      return t.seenBy('o').join(' ');
+    };
+    expect(await observed({ a: { ...step, aside: 3 } }, ['source ! a ! o'])).toBe('1+ 2 4+ 5');
+    expect(await observed({ a: { ...step, aside: 2 } }, ['source ! a ! o'])).toBe('1 3 5');
+    expect(await observed({ a: { type: 'plain' } }, ['source ! a ! o'])).toBe('1 2 3 4 5 6');
+    expect(await observed({}, ['source ! o'], { takesBatches: false })).toBe('1 2 3 4 5 6');
   });
 
   it('loses only the item that an element fails on, if the element restarts', async () => {

@@ -7,6 +7,7 @@ import type { EventFields } from '../events.js';
 import { anyFormat, type Format } from '../pad.js';
 import { unknownName } from '../suggest.js';
 import { setFull } from './backpressure.js';
+import { isHandingMoreTo } from './batch.js';
 import type { Child } from './child.js';
 import { addChildOf, loadChildOf } from './element-child.js';
 import { type Hook, Hooks } from './hooks.js';
@@ -47,6 +48,10 @@ export class RunContext extends Hooks {
 
   batch(emitAll: () => void): void {
     this.node.mailbox.batch(emitAll);
+  }
+
+  hasMoreInBatch(): boolean {
+    return isHandingMoreTo(this.node);
   }
 
   isLinked(pad: string): boolean {

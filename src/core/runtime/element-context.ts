@@ -7,7 +7,7 @@ type Method = Exclude<keyof ElementContext, 'id' | 'clock' | 'random'>;
 const METHODS = Object.keys({
   ...{ consume: 0, batch: 0, isLinked: 0, isFedBy: 0, formatOf: 0, shared: 0, add: 0, check: 0 },
   ...{ emit: 0, warn: 0, drop: 0, fail: 0, state: 0, streams: 0, metric: 0, onCommand: 0, onChange: 0 },
-  ...{ backpressure: 0, onBackpressure: 0, onStart: 0, onDrain: 0, onClose: 0 },
+  ...{ hasMoreInBatch: 0, backpressure: 0, onBackpressure: 0, onStart: 0, onDrain: 0, onClose: 0 },
 } satisfies Record<Method, 0>) as Method[];
 
 const RUN = Symbol('run');

@@ -9,27 +9,29 @@ export interface PadKind {
   readonly name: string;
   readonly format: Format<unknown>;
   readonly isFeedback: boolean;
+  readonly isIndependent?: boolean;
 }
 
 const known = new WeakMap<object, readonly PadKind[]>();
 
-function kindsOf(key: object, pads: () => Iterable<[string, Pads[string]]>): readonly PadKind[] {
-  if (!known.has(key)) {
-    const kinds = Array.from(pads(), ([name, pad]) => {
-      const { format, feedback = false } = toPad(pad);
-      return { name, format, isFeedback: feedback };
-    });
-    known.set(key, kinds);
-  }
+function kindsOf(key: object, make: () => PadKind[]): readonly PadKind[] {
+  if (!known.has(key)) known.set(key, make());
   return known.get(key) as readonly PadKind[];
 }
 
-export function inputKinds({ definition: { inputs } }: PlannedElement): readonly PadKind[] {
-  return kindsOf(inputs, () => Object.entries(inputs));
+function kindOf(name: string, pad: Pads[string], format = toPad(pad).format): PadKind {
+  const { feedback = false, independent = false } = toPad(pad);
+  return { name, format, isFeedback: feedback, isIndependent: independent };
 }
 
-export function outputKinds({ outputFormats }: PlannedElement): readonly PadKind[] {
-  return kindsOf(outputFormats, () => outputFormats);
+export function inputKinds({ definition: { inputs } }: PlannedElement): readonly PadKind[] {
+  return kindsOf(inputs, () => Object.entries(inputs).map(([name, pad]) => kindOf(name, pad)));
+}
+
+export function outputKinds({ definition: { outputs }, outputFormats }: PlannedElement): readonly PadKind[] {
+  return kindsOf(outputFormats, () =>
+    Array.from(outputFormats, ([name, format]) => kindOf(name, outputs[name], format)),
+  );
 }
 
 /** A pad of a running element. Its links form a chain, since a list would take as much memory as the pad. */

@@ -32,6 +32,10 @@ export class OutputPad extends LivePad implements Observer<unknown>, Receiver, G
     ({ check: this.check, sizeOf: this.sizeOf } = kind.format);
   }
 
+  get isIndependent(): boolean {
+    return this.kind.isIndependent === true;
+  }
+
   protected get chain(): 'nextOfOutput' {
     return 'nextOfOutput';
   }
