@@ -2,8 +2,9 @@ import { Subject } from 'rxjs';
 import { z } from 'zod';
 import { defineElement } from '../../src/core/element.js';
 import { AliasGiver } from '../../src/features/srtp/pipeline/aliases.js';
+import { consumeInGroups } from '../../src/features/srtp/pipeline/groups.js';
 import { RELEASE_MS, srtpOptions, useKey } from '../../src/features/srtp/pipeline/srtp-keys.js';
-import { MAX_SSRCS_PER_KEY, type ProtectRefusal } from '../../src/features/srtp/sender.js';
+import { MAX_SSRCS_PER_KEY, type ProtectRefusal, type Rollover } from '../../src/features/srtp/sender.js';
 import { datagram } from '../../src/media/formats.js';
 import { type Datagram, isRtpPacket, makeDatagram, withData } from '../../src/media/packets.js';
 import { protectedStreams } from '../../src/media/protected-streams.js';
@@ -40,14 +41,23 @@ export const srtpProtect = defineElement({
     const out = new Subject<Datagram>();
     let forcedRollovers = 0;
     const aliases = options.freshSsrcs ? new AliasGiver(context, sender) : undefined;
-    context.consume(inputs.in, (plain) => {
-      const item = aliases?.rename(plain) ?? plain;
-      const isParsed = isRtpPacket(item);
-      if (isParsed) protectedStreams.add(item.stream);
-      const result =
-        aliases && isRtpPacket(plain) && sender.isSealed(plain.data, plain)
+
+    function protect(group: readonly Datagram[]): void {
+      const items = aliases ? group.map((plain, place) => aliases.rename(plain, place)) : group;
+      const guesses = sender.prepare(items.map(({ data }) => data));
+      // All are protected before any is passed on, since another element may rename packets meanwhile.
+      const results = items.map((item, place) => {
+        const plain = group[place];
+        const isParsed = isRtpPacket(item);
+        if (isParsed) protectedStreams.add(item.stream);
+        return aliases && isRtpPacket(plain) && sender.isSealed(plain.data, plain)
           ? 'already-protected'
-          : sender.protect(item.data, isParsed ? context.id : undefined, item.timeMs);
+          : sender.protect(item.data, isParsed ? context.id : undefined, item.timeMs, guesses[place]);
+      });
+      results.forEach((result, place) => passOn(items[place], result));
+    }
+
+    function passOn(item: Datagram, result: Uint8Array | Rollover | ProtectRefusal): void {
       if (result instanceof Uint8Array) return out.next(withData(item, result));
       if (typeof result === 'string') {
         context.drop(`srtp-${result}`);
@@ -57,7 +67,9 @@ export const srtpProtect = defineElement({
       for (const bridge of result.bridges)
         out.next(makeDatagram(bridge, item.timeMs, item.ecn, item.from, item.to));
       out.next(withData(item, result.data));
-    });
+    }
+
+    consumeInGroups(context, inputs.in, protect);
     context.clock.every(RELEASE_MS, () => sender.releaseIdle(context.clock.now()));
     context.state(() => ({ suite: master.suite, ssrcs: sender.ssrcCount, forcedRollovers }));
     return { out };

@@ -150,6 +150,13 @@ export function withData<D extends Datagram>(datagram: D, data: Uint8Array): D {
   return draft;
 }
 
+/** A copy with other bytes, whose header differs only in its SSRC. */
+export function withSsrc(packet: RtpPacket, data: Uint8Array, ssrc: number): RtpPacket {
+  const draft: Draft<RtpPacket> = withData(packet, data);
+  draft.ssrc = ssrc;
+  return draft;
+}
+
 export function withSendEcn<D extends Datagram>(datagram: D, sendEcn: Ecn): D {
   const draft = copy(datagram);
   draft.sendEcn = sendEcn;

@@ -42,6 +42,8 @@ describe.each(['native', 'dgram'])("FEC's arithmetic, with %s sockets", (path) =
 
 describe.skipIf(lacksAddon)("the addon's arithmetic", () => {
   const bytes = (length) => new Uint8Array(length);
+  const member = (offset, length, start) =>
+    new Uint8Array(Uint32Array.of(offset, length, start, 0, 0, 0).buffer);
 
   it("has Node's OpenSSL", () => {
     expect(nativeArithmetic().hasCrypto).toBe(true);
@@ -56,6 +58,19 @@ describe.skipIf(lacksAddon)("the addon's arithmetic", () => {
       [name, [bytes(50), bytes(10), bytes(40), 0, 0, 0, 0, 21]],
       [name, [bytes(50), bytes(10), bytes(40), 0, 0, 0, 0, 0]],
       [name, [bytes(50), bytes(10), bytes(40), 0, 0, 0, 0, -1]],
+    ]),
+    ...['sealGroup', 'unsealGroup'].flatMap((name) => [
+      [name, [bytes(49), member(0, 51, 12), 10, bytes(64), 1]],
+      [name, [bytes(50), member(0, 52, 12), 10, bytes(64), 1]],
+      [name, [bytes(50), member(1, 51, 12), 10, bytes(64), 1]],
+      [name, [bytes(50), member(-1, 51, 12), 10, bytes(64), 1]],
+      [name, [bytes(50), member(0, -1, 12), 10, bytes(64), 1]],
+      [name, [bytes(50), member(0, 51, 52), 10, bytes(64), 1]],
+      [name, [bytes(50), member(0, 51, 12), 14, bytes(64), 1]],
+      [name, [bytes(50), member(0, 51, 12), 0, bytes(64), 1]],
+      [name, [bytes(50), member(0, 51, 12), 10, bytes(64), 2]],
+      [name, [bytes(50), bytes(9 * 24), 10, bytes(64), 9]],
+      [name, [bytes(50), bytes(24), 10, bytes(64), 0]],
     ]),
     ['addProduct', [[bytes(1)], bytes(1), [bytes(1), bytes(1)], bytes(65_536)]],
     ['addProduct', [[bytes(1)], bytes(1), [bytes(1)], bytes(256)]],

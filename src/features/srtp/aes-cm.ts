@@ -1,4 +1,5 @@
 import { allocate, readUint32, view, writeUint32 } from '../../wire/bytes.js';
+import { GroupSealer } from './group-sealer.js';
 import type { SessionKeys } from './key-derivation.js';
 import { makeSealer, type Sealer } from './sealer.js';
 import { E_FLAG, rolloverCount, RTCP_CLEAR_BYTES, type Transform } from './transform.js';
@@ -15,6 +16,7 @@ function hasTag(sealer: Sealer, data: Uint8Array, length: number, word: number, 
 /** AES_CM_128_HMAC_SHA1_80 and _32 (RFC 3711 sections 3.1 and 3.4). */
 export class AesCm implements Transform {
   readonly rtcpTrailerBytes = 4 + RTCP_TAG_BYTES;
+  readonly groups: GroupSealer | undefined;
   private readonly rtp: Sealer;
   private readonly rtcp: Sealer;
 
@@ -23,6 +25,7 @@ export class AesCm implements Transform {
     rtcp: SessionKeys,
     readonly rtpTrailerBytes: number,
   ) {
+    this.groups = GroupSealer.make(rtp, rtpTrailerBytes);
     this.rtp = makeSealer(rtp);
     this.rtcp = makeSealer(rtcp);
   }

@@ -6,7 +6,15 @@ import { parseRtp, type RtpHeader } from '../../wire/rtp.js';
 import { extendSequence } from '../../wire/serial.js';
 import { ReplayList } from './replay-list.js';
 import { rolloverCandidates, searchQuota } from './rollover-search.js';
-import { E_FLAG, MAX_PACKET_BYTES, rolloverCount, RTCP_CLEAR_BYTES, type Transform } from './transform.js';
+import {
+  E_FLAG,
+  type Guess,
+  type Guesses,
+  MAX_PACKET_BYTES,
+  rolloverCount,
+  RTCP_CLEAR_BYTES,
+  type Transform,
+} from './transform.js';
 
 /**
  * `replayed` is a repeat now and then, and `index-reused` a run of them, as from a sender that restarted.
@@ -23,6 +31,11 @@ const MAX_SSRCS = 25_000;
 const RTP_WINDOW = 1024;
 const RTCP_WINDOW = 128;
 const REUSE_RUN = 3;
+
+/** Section 3.3.1. */
+function estimateIndex({ sequence }: RtpHeader, source: Source | undefined): number {
+  return Math.max(sequence, extendSequence(sequence, source?.rtp.highest ?? -1));
+}
 
 function checkReplay(list: ReplayList, index: number): UnprotectRefusal | undefined {
   if (list.accept(index)) return undefined;
@@ -46,9 +59,23 @@ export class SrtpReceiver {
     return this.sources.get(ssrc) !== undefined;
   }
 
-  unprotect(data: Uint8Array, nowMs: number): Uint8Array | UnprotectRefusal {
+  /** Opens a group of packets ahead of their turns, which changes no state. */
+  prepare(packets: readonly Uint8Array[]): Guesses {
+    const { groups } = this.transform;
+    if (!groups || packets.length < 2) return [];
+    const guesses = packets.map((data) => {
+      const header = data.length > MAX_PACKET_BYTES || isRtcp(data) ? undefined : this.headerOf(data);
+      const index = header ? estimateIndex(header, this.sources.get(header.ssrc)) : 0;
+      return header && { data, header, index, result: undefined };
+    });
+    groups.open(guesses);
+    return guesses;
+  }
+
+  /** `guess` is what `prepare` gave for it. */
+  unprotect(data: Uint8Array, nowMs: number, guess?: Guess): Uint8Array | UnprotectRefusal {
     if (data.length > MAX_PACKET_BYTES) return 'malformed';
-    return isRtcp(data) ? this.unprotectRtcp(data) : this.unprotectRtp(data, nowMs);
+    return isRtcp(data) ? this.unprotectRtcp(data) : this.unprotectRtp(data, nowMs, guess);
   }
 
   /** Call about once a minute, to free most of the memory of SSRCs that have gone quiet. */
@@ -77,13 +104,24 @@ export class SrtpReceiver {
     );
   }
 
-  private unprotectRtp(data: Uint8Array, nowMs: number): Uint8Array | UnprotectRefusal {
+  private headerOf(data: Uint8Array): RtpHeader | undefined {
     const header = parseRtp(data);
-    if (!header || header.payloadOffset + this.transform.rtpTrailerBytes > data.length) return 'malformed';
+    return header && header.payloadOffset + this.transform.rtpTrailerBytes <= data.length
+      ? header
+      : undefined;
+  }
+
+  private unprotectRtp(
+    data: Uint8Array,
+    nowMs: number,
+    guess: Guess | undefined,
+  ): Uint8Array | UnprotectRefusal {
+    const header = guess?.header ?? this.headerOf(data);
+    if (!header) return 'malformed';
     const source = this.sources.get(header.ssrc);
     const highest = source?.rtp.highest ?? -1;
-    const estimate = Math.max(header.sequence, extendSequence(header.sequence, highest));
-    const result = this.openAt(data, header, estimate, highest);
+    const estimate = estimateIndex(header, source);
+    const result = this.openAt(data, header, estimate, highest, guess);
     if (result !== 'unauthentic' || this.budgets[source ? 'known' : 'unknown'].take(nowMs) === 0)
       return result;
     for (const count of rolloverCandidates(rolloverCount(estimate), header.sequence)) {
@@ -98,8 +136,10 @@ export class SrtpReceiver {
     header: RtpHeader,
     index: number,
     highest: number,
+    guess?: Guess,
   ): Uint8Array | UnprotectRefusal {
-    const opened = this.transform.openRtp(data, header.payloadOffset, index);
+    const opened =
+      guess?.index === index ? guess.result : this.transform.openRtp(data, header.payloadOffset, index);
     if (!opened) return 'unauthentic';
     // No ordinary padding packet comes this far ahead.
     const isBridge = highest >= 0 && index - highest > MAX_DROPOUT && parseRtp(opened)?.payloadBytes === 0;

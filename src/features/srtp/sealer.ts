@@ -11,8 +11,12 @@ export interface Sealer {
   readonly unseal: (...job: SealJob) => boolean;
 }
 
-function nativeSealer(addon: Arithmetic, { key, salt, authKey }: SessionKeys): Sealer {
-  const keys = Uint8Array.of(...key, ...salt, ...authKey);
+/** As the addon takes them. */
+export function packKeys({ key, salt, authKey }: SessionKeys): Uint8Array {
+  return Uint8Array.of(...key, ...salt, ...authKey);
+}
+
+function nativeSealer(addon: Arithmetic, keys: Uint8Array): Sealer {
   return { seal: addon.seal.bind(addon, keys), unseal: addon.unseal.bind(addon, keys) };
 }
 
@@ -34,5 +38,5 @@ function portableSealer(keys: SessionKeys): Sealer {
 
 export function makeSealer(keys: SessionKeys): Sealer {
   const addon = nativeArithmetic();
-  return addon?.hasCrypto ? nativeSealer(addon, keys) : portableSealer(keys);
+  return addon?.hasCrypto ? nativeSealer(addon, packKeys(keys)) : portableSealer(keys);
 }

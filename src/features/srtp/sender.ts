@@ -7,7 +7,14 @@ import { makeTransform } from './make-transform.js';
 import type { MasterKey } from './master-key.js';
 import { SealedInput } from './sealed-input.js';
 import { SentIndexes } from './sent-indexes.js';
-import { E_FLAG, MAX_PACKET_BYTES, RTCP_CLEAR_BYTES, type Transform } from './transform.js';
+import {
+  E_FLAG,
+  type Guess,
+  type Guesses,
+  MAX_PACKET_BYTES,
+  RTCP_CLEAR_BYTES,
+  type Transform,
+} from './transform.js';
 
 /**
  * `ssrc-reused`: the far end sends that SSRC under the same key. `ssrc-shared`: another of our sessions does.
@@ -62,10 +69,28 @@ export class SrtpSender {
     return this.sources.size;
   }
 
-  /** `session` names the RTP session, where several share the key. */
-  protect(data: Uint8Array, session?: string, nowMs = 0): Uint8Array | Rollover | ProtectRefusal {
+  /** Seals a group of packets ahead of their turns. That changes no state, and only `protect` lets one out. */
+  prepare(packets: readonly Uint8Array[]): Guesses {
+    const { groups } = this.transform;
+    if (!groups || packets.length < 2) return [];
+    const guesses = packets.map((data) => {
+      const header = data.length > MAX_PACKET_BYTES || isRtcp(data) ? undefined : parseRtp(data);
+      const index = header ? nextIndex(header, this.sources.get(header.ssrc)) : -1;
+      return header && index >= 0 ? { data, header, index, result: undefined } : undefined;
+    });
+    groups.seal(guesses);
+    return guesses;
+  }
+
+  /** `session` names the RTP session, where several share the key. `guess` is what `prepare` gave for it. */
+  protect(
+    data: Uint8Array,
+    session?: string,
+    nowMs = 0,
+    guess?: Guess,
+  ): Uint8Array | Rollover | ProtectRefusal {
     if (data.length > MAX_PACKET_BYTES) return 'malformed';
-    return isRtcp(data) ? this.protectRtcp(data) : this.protectRtp(data, session, nowMs);
+    return isRtcp(data) ? this.protectRtcp(data) : this.protectRtp(data, session, nowMs, guess);
   }
 
   /** Whether the source of a packet that is to go under another SSRC sends SRTP under this key. */
@@ -140,16 +165,17 @@ export class SrtpSender {
     data: Uint8Array,
     session: string | undefined,
     nowMs: number,
+    guess: Guess | undefined,
   ): Uint8Array | Rollover | ProtectRefusal {
-    const header = parseRtp(data);
+    const header = guess?.header ?? parseRtp(data);
     if (!header) return 'malformed';
     const source = this.sourceOf(header.ssrc);
     if (typeof source === 'string') return source;
     if (source.input.recognises(this.transform, data, header)) return 'already-protected';
     const sent = source.rtp;
     if (sent.highest + 0x1_0000 >= RTP_INDEXES) return 'key-exhausted';
-    const index = sent.highest < 0 ? header.sequence : extendSequence(header.sequence, sent.highest);
-    const sealed = index < 0 ? undefined : this.sealOnce(data, header, source, index);
+    const index = nextIndex(header, source);
+    const sealed = index < 0 ? undefined : this.sealOnce(data, header, source, index, guess);
     if (source.input.isSealed) return 'already-protected';
     if (!takeTurn(source, session, nowMs))
       return sealed && sent.holds(index, tagOf(sealed)) ? sealed : 'ssrc-shared';
@@ -168,8 +194,10 @@ export class SrtpSender {
     { payloadOffset }: RtpHeader,
     source: Source,
     index: number,
+    guess?: Guess,
   ): Uint8Array | undefined {
-    const sealed = this.transform.sealRtp(data, payloadOffset, index);
+    const prepared = guess?.index === index ? guess.result : undefined;
+    const sealed = prepared ?? this.transform.sealRtp(data, payloadOffset, index);
     if (source.isAlias || !this.transform.isSealedRtp(data, payloadOffset, index, sealed)) return sealed;
     source.input.foundAt(index);
     return undefined;
@@ -191,6 +219,11 @@ export class SrtpSender {
       return sealed;
     });
   }
+}
+
+/** It is negative for a packet from before the first rollover count. */
+function nextIndex({ sequence }: RtpHeader, source: Source | undefined): number {
+  return source && source.rtp.highest >= 0 ? extendSequence(sequence, source.rtp.highest) : sequence;
 }
 
 /** Two sessions that took turns with one SSRC would force a rollover at every packet, so the first keeps it. */

@@ -1,4 +1,5 @@
 import { readUint32, writeUint16, writeUint32 } from '../../wire/bytes.js';
+import type { RtpHeader } from '../../wire/rtp.js';
 
 export const MAX_PACKET_BYTES = 65_535;
 /** SRTCP leaves the first header word and the sender's SSRC in the clear (RFC 3711 section 3.4). */
@@ -6,11 +7,25 @@ export const RTCP_CLEAR_BYTES = 8;
 /** The top bit of the word that holds the SRTCP index. */
 export const E_FLAG = 2 ** 31;
 
+/** An RTP packet, and the index that it is likely to have. */
+export interface Guess {
+  readonly data: Uint8Array;
+  readonly header: RtpHeader;
+  readonly index: number;
+  /** What `sealRtp` or `openRtp` gives at that index. */
+  result: Uint8Array | undefined;
+}
+
+/** One for each of some packets, where there is one. */
+export type Guesses = readonly (Guess | undefined)[];
+
 /** One suite's cryptography. It keeps no count of packets. `open` gives nothing for a forgery. */
 export interface Transform {
   /** What protection adds to a packet. */
   readonly rtpTrailerBytes: number;
   readonly rtcpTrailerBytes: number;
+  /** Where that is quicker: sets the results of several guesses at once. */
+  readonly groups?: { seal(guesses: Guesses): void; open(guesses: Guesses): void } | undefined;
   sealRtp(data: Uint8Array, headerBytes: number, index: number): Uint8Array;
   openRtp(data: Uint8Array, headerBytes: number, index: number): Uint8Array | undefined;
   sealRtcp(data: Uint8Array, index: number): Uint8Array;

@@ -23,7 +23,7 @@
 #endif
 
 enum {
-  INTERFACE_VERSION = 12,
+  INTERFACE_VERSION = 13,
   BATCH = 128,
   // Room for any datagram. The excess keeps the slots from sharing the same cache sets.
   SLOT_BYTES = 65536 + 1344,
@@ -128,6 +128,10 @@ bool open_crypto(struct batches *batches);
 void close_crypto(struct batches *batches);
 napi_value seal(napi_env env, napi_callback_info info);
 napi_value unseal(napi_env env, napi_callback_info info);
+
+// crypto-group.c
+napi_value seal_group(napi_env env, napi_callback_info info);
+napi_value unseal_group(napi_env env, napi_callback_info info);
 
 // heap.c
 napi_value limit_spare_memory(napi_env env, napi_callback_info info);

@@ -1,12 +1,7 @@
 // SRTP's counter mode and HMAC, by the OpenSSL that is in Node. Through node:crypto, a call costs more than the work.
-#include "addon.h"
+#include "crypto.h"
 
-#if __has_include(<openssl/evp.h>)
-// The plain SHA-1 calls are deprecated, but they alone allocate nothing.
-#define OPENSSL_SUPPRESS_DEPRECATED
-#include <openssl/evp.h>
-#include <openssl/sha.h>
-
+#ifdef HAS_OPENSSL
 // A runtime that does not export these still loads the addon, and `open_crypto` says no.
 #pragma weak EVP_CIPHER_CTX_new
 #pragma weak EVP_CIPHER_CTX_free
@@ -16,26 +11,6 @@
 #pragma weak SHA1_Init
 #pragma weak SHA1_Update
 #pragma weak SHA1_Final
-
-struct session_keys {
-  uint8_t cipher[16], salt[14], auth[20];
-};
-
-// Setting keys up costs as much as protecting a packet, so the last ones stay set up.
-struct crypto {
-  struct session_keys keys;
-  EVP_CIPHER_CTX *cipher;
-  SHA_CTX inner, outer;
-};
-
-// The arguments of `seal` and `unseal`; see binding.ts.
-struct job {
-  struct crypto *crypto;
-  struct bytes plain, sealed;
-  size_t start, tag_bytes;
-  uint32_t ssrc, word;
-  uint64_t index;
-};
 
 // RFC 2104 section 2.
 static void begin_hash(SHA_CTX *hash, const struct session_keys *keys, uint8_t pad) {
@@ -70,16 +45,24 @@ void close_crypto(struct batches *batches) {
 }
 
 // Takes as long wherever they differ.
-static bool is_same(const uint8_t *a, const uint8_t *b, size_t length) {
+bool is_same(const uint8_t *a, const uint8_t *b, size_t length) {
   uint8_t difference = 0;
   for (size_t i = 0; i < length; i++) difference |= a[i] ^ b[i];
   return difference == 0;
 }
 
+bool use_keys(napi_env env, struct crypto *crypto, napi_value value) {
+  struct bytes keys = to_bytes(env, value);
+  if (keys.length != sizeof crypto->keys) return refuse(env, "Expected 50 bytes of keys"), false;
+  if (is_same(keys.start, (const uint8_t *)&crypto->keys, keys.length)) return true;
+  if (set_keys(crypto, (const struct session_keys *)keys.start, NULL)) return true;
+  refuse(env, "OpenSSL failed to take the key");
+  return false;
+}
+
 // Throws, and gives false, if the arguments do not fit together.
 static bool read_job(napi_env env, napi_callback_info info, struct job *job) {
   struct call call = read_call(env, info);
-  struct bytes keys = to_bytes(env, call.args[0]);
   int64_t index = 0;
   napi_get_value_int64(env, call.args[5], &index);
   *job = (struct job){
@@ -92,19 +75,16 @@ static bool read_job(napi_env env, napi_callback_info info, struct job *job) {
       .word = to_int(env, call.args[6]),
       .tag_bytes = to_int(env, call.args[7]),
   };
-  if (keys.length != sizeof(struct session_keys) || job->start > job->plain.length || job->tag_bytes < 1 ||
-      job->tag_bytes > SHA_DIGEST_LENGTH || job->plain.length + job->tag_bytes > job->sealed.length) {
-    refuse(env, "Expected 50 bytes of keys, a start within the data, and room for a tag of 1 to 20 bytes");
+  if (job->start > job->plain.length || job->tag_bytes < 1 || job->tag_bytes > SHA_DIGEST_LENGTH ||
+      job->plain.length + job->tag_bytes > job->sealed.length) {
+    refuse(env, "Expected a start within the data, and room for a tag of 1 to 20 bytes");
     return false;
   }
-  if (is_same(keys.start, (const uint8_t *)&job->crypto->keys, keys.length)) return true;
-  if (set_keys(job->crypto, (const struct session_keys *)keys.start, NULL)) return true;
-  refuse(env, "OpenSSL failed to take the key");
-  return false;
+  return use_keys(env, job->crypto, call.args[0]);
 }
 
-// RFC 3711 section 4.1.1. Throws, and gives false, if OpenSSL fails.
-static bool apply_keystream(napi_env env, const struct job *job, const uint8_t *from, uint8_t *to) {
+// RFC 3711 section 4.1.1.
+bool apply_keystream(napi_env env, const struct job *job, const uint8_t *from, uint8_t *to) {
   size_t start = job->start, end = job->plain.length;
   if (start > 0) memmove(to, from, start);
   if (start == end) return true;
@@ -122,7 +102,7 @@ static bool apply_keystream(napi_env env, const struct job *job, const uint8_t *
 }
 
 // RFC 3711 section 4.2.1.
-static void authenticate(const struct job *job, uint8_t digest[SHA_DIGEST_LENGTH]) {
+void authenticate(const struct job *job, uint8_t digest[SHA_DIGEST_LENGTH]) {
   uint32_t word = htonl(job->word);
   SHA_CTX hash = job->crypto->inner;
   SHA1_Update(&hash, job->sealed.start, job->plain.length);
@@ -133,7 +113,7 @@ static void authenticate(const struct job *job, uint8_t digest[SHA_DIGEST_LENGTH
   SHA1_Final(digest, &hash);
 }
 
-static uint8_t *tag_of(const struct job *job) { return job->sealed.start + job->sealed.length - job->tag_bytes; }
+uint8_t *tag_of(const struct job *job) { return job->sealed.start + job->sealed.length - job->tag_bytes; }
 
 napi_value seal(napi_env env, napi_callback_info info) {
   struct job job;

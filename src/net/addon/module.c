@@ -48,6 +48,8 @@ static const struct {
     {"send", send_batch},
     {"seal", seal},
     {"unseal", unseal},
+    {"sealGroup", seal_group},
+    {"unsealGroup", unseal_group},
     {"addProduct", add_product},
     {"limitSpareMemory", limit_spare_memory},
     {"shortenSlice", shorten_slice},

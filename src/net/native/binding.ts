@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { packageRoot } from '../../core/package-root.js';
 
-const INTERFACE_VERSION = 12;
+const INTERFACE_VERSION = 13;
 /** More than comes during a rest at 20,000 datagrams a second, since a second read would cost a wake-up. */
 export const BATCH = 128;
 export const READABLE = 1;
@@ -41,12 +41,18 @@ export type SealJob = [
   tagBytes: number,
 ];
 
+/** RTP packets that are changed where they lie in `block`. `members` describes them; see group-sealer.ts. */
+type GroupJob = [members: Uint8Array, tagBytes: number, block: Uint8Array, count: number];
+
 export interface Arithmetic {
-  /** Whether the runtime has lent its OpenSSL. The next two must not be called without. */
+  /** Whether the runtime has lent its OpenSSL. The next four must not be called without. */
   readonly hasCrypto: boolean;
   /** `keys` is the cipher's key, the salt and the key of the HMAC, end to end. */
   seal(keys: Uint8Array, ...job: SealJob): void;
   unseal(keys: Uint8Array, ...job: SealJob): boolean;
+  sealGroup(keys: Uint8Array, ...job: GroupJob): void;
+  /** Gives a bit for each packet that is authentic, from the lowest. */
+  unsealGroup(keys: Uint8Array, ...job: GroupJob): number;
   /** Adds `matrix` times `inputs` to `outputs`, in the field whose `products` are given. */
   addProduct(
     outputs: readonly Uint8Array[],

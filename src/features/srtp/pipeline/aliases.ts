@@ -3,25 +3,20 @@
 // just before sealing and changed back just after opening, so that no other element sees it.
 import type { ElementContext } from '../../../core/context.js';
 import { freshSsrc } from '../../../media/fresh-ssrc.js';
-import {
-  asRtp,
-  type Datagram,
-  editRtcp,
-  isRtcpDatagram,
-  isRtpPacket,
-  withData,
-} from '../../../media/packets.js';
+import { type Datagram, editRtcp, isRtcpDatagram, isRtpPacket, withSsrc } from '../../../media/packets.js';
 import { RecentMap } from '../../../media/streams/recent-map.js';
-import { readUint32, view, writeUint32 } from '../../../wire/bytes.js';
+import { readUint32, view, wordAligned, writeUint32 } from '../../../wire/bytes.js';
 import { isRtcp } from '../../../wire/demux.js';
 import { LABEL_BYTES, labelKind, labelSsrc, restoreHeader, writeLabel } from '../../../wire/label.js';
 import type { RtcpPacket } from '../../../wire/rtcp/types.js';
+import { GROUP_PACKETS } from '../group-sealer.js';
 import type { SrtpSender } from '../sender.js';
 import { MAX_PACKET_BYTES } from '../transform.js';
 
 /** One that is forgotten gets a new alias, or is learned again from its next label. */
 const MAX_ALIASES = 25_000;
-const renamed = new ArrayBuffer(MAX_PACKET_BYTES + LABEL_BYTES);
+const PLACE_BYTES = wordAligned(MAX_PACKET_BYTES + LABEL_BYTES);
+const renamed = new ArrayBuffer(GROUP_PACKETS * PLACE_BYTES);
 
 /** The original SSRC for each alias, of both directions. One table serves the whole pipeline. */
 function originals(context: ElementContext): RecentMap<number, number> {
@@ -48,18 +43,16 @@ export class AliasGiver {
     });
   }
 
-  /** What has not been parsed passes as it is. An RTP packet's new bytes last only until the next call. */
-  rename(item: Datagram): Datagram {
+  /** What has not been parsed passes as it is. An RTP packet's new bytes last only until the next call with this `place` in a group. */
+  rename(item: Datagram, place: number): Datagram {
     if (isRtcpDatagram(item)) return editRtcp(item, (packet) => this.renameRtcp(packet)) ?? item;
     if (!isRtpPacket(item) || item.data.length > MAX_PACKET_BYTES) return item;
     const ssrc = this.aliasOf(item.ssrc);
-    const data = new Uint8Array(renamed, 0, item.data.length + LABEL_BYTES);
+    const data = new Uint8Array(renamed, place * PLACE_BYTES, item.data.length + LABEL_BYTES);
     data.set(item.data);
     writeUint32(data, 8, ssrc);
     writeLabel(data, 'alias', item.data);
-    const { sequence, timestamp, payloadType, marker, payloadOffset, payloadBytes } = item;
-    const header = { ssrc, sequence, timestamp, payloadType, marker, payloadOffset, payloadBytes };
-    return asRtp(withData(item, data), header, item.stream, item.numbering);
+    return withSsrc(item, data, ssrc);
   }
 
   private aliasOf(original: number): number {
