@@ -79,6 +79,15 @@ describe.each(SUITE_NAMES)('preparing groups, under %s', (suite) => {
     { weight: 1, arbitrary: fc.uint8Array({ maxLength: 30 }) },
   );
 
+  it('keeps no packet in the memory of large forgeries', () => {
+    const receiver = new SrtpReceiver(makeTransform(key));
+    const plain = rtpBytes();
+    const group = [new SrtpSender(key).protect(plain), ...Array(7).fill(rtpBytes({ bytes: 65_000 }))];
+    const opened = receiver.unprotect(group[0], 0, receiver.prepare(group)[0]) as Uint8Array;
+    expect(toHex(opened)).toBe(toHex(plain));
+    expect(opened.buffer.byteLength).toBeLessThanOrEqual(65_536);
+  });
+
   it('changes nothing of what a sender and a receiver make of each packet', () => {
     const property = fc.property(fc.array(groupsOf(packet), { maxLength: 5 }), (groups) => {
       const [sender, singleSender] = [0, 1].map(() => new SrtpSender(key));

@@ -7,6 +7,9 @@ export const RTCP_CLEAR_BYTES = 8;
 /** The top bit of the word that holds the SRTCP index. */
 export const E_FLAG = 2 ** 31;
 
+/** A packet that is kept holds the memory of its whole group, forgeries and all, so a larger one goes alone. */
+export const MAX_GUESSED_BYTES = 2000;
+
 /** An RTP packet, and the index that it is likely to have. */
 export interface Guess {
   readonly data: Uint8Array;

@@ -1,4 +1,5 @@
-// Protects several RTP packets in one call, each in place. One hash waits on its own last round, so side by side they take little over half the time.
+// Protects several RTP packets in one call, each in place. Each round of a hash waits for the one before, so
+// side by side they take little over half the time.
 #include "crypto.h"
 
 #ifdef HAS_OPENSSL
@@ -28,10 +29,10 @@ struct lanes {
 
 // OpenSSL has this for TLS on x86-64, and declares it in no header. Only some builds of Node export it.
 __attribute__((weak, visibility("default"))) void sha1_multi_block(void *states, const void *inputs, int fours);
-#pragma weak OPENSSL_version_major
+#pragma weak OpenSSL_version_num
 
 // Those layouts are known to hold for version 3.
-static bool has_lanes(void) { return sha1_multi_block && OPENSSL_version_major && OPENSSL_version_major() == 3; }
+static bool has_lanes(void) { return sha1_multi_block && OpenSSL_version_num && OpenSSL_version_num() >> 28 == 3; }
 
 static size_t padded(size_t length) { return (length + 1 + 8 + SHA_CBLOCK - 1) / SHA_CBLOCK * SHA_CBLOCK; }
 

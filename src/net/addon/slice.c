@@ -16,12 +16,14 @@ struct schedule {
 enum { SHORTEST_SLICE_NS = 100000, RESET_ON_FORK = 1 };
 
 napi_value shorten_slice(napi_env env, napi_callback_info info) {
+  (void)env;
   (void)info;
   struct schedule schedule = {0};
-  if (syscall(SYS_sched_getattr, 0, &schedule, sizeof schedule, 0) < 0) return from_int(env, -errno);
+  if (syscall(SYS_sched_getattr, 0, &schedule, sizeof schedule, 0) < 0) return NULL;
   // Whoever chose another policy, or a raised priority, may want it passed on to an encoder that we start.
-  if (schedule.policy != SCHED_OTHER || schedule.nice < 0) return from_int(env, 0);
+  if (schedule.policy != SCHED_OTHER || schedule.nice < 0) return NULL;
   schedule.slice_ns = SHORTEST_SLICE_NS;
   schedule.flags = RESET_ON_FORK;
-  return from_int(env, syscall(SYS_sched_setattr, 0, &schedule, 0) < 0 ? -errno : 0);
+  syscall(SYS_sched_setattr, 0, &schedule, 0);
+  return NULL;
 }

@@ -98,8 +98,8 @@ export interface Addon extends Arithmetic {
   send(fd: number, departures: number): number;
   /** Sets how much freed memory glibc keeps for each thread of the process. */
   limitSpareMemory(bytes: number): void;
-  /** Has this thread given a core soon after it wakes, and a smaller slice of time at once. */
-  shortenSlice(): number;
+  /** Asks that this thread get a core sooner when it wakes, for less time at once. A refusal is ignored. */
+  shortenSlice(): void;
 }
 
 export function addonPath(): string {
