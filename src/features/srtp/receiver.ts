@@ -10,8 +10,8 @@ import {
   E_FLAG,
   type Guess,
   type Guesses,
-  MAX_GUESSED_BYTES,
   MAX_PACKET_BYTES,
+  mayBeGuessed,
   rolloverCount,
   RTCP_CLEAR_BYTES,
   type Transform,
@@ -65,7 +65,7 @@ export class SrtpReceiver {
     const { groups } = this.transform;
     if (!groups || packets.length < 2) return [];
     const guesses = packets.map((data) => {
-      const header = data.length > MAX_GUESSED_BYTES || isRtcp(data) ? undefined : this.headerOf(data);
+      const header = mayBeGuessed(data) ? this.headerOf(data) : undefined;
       const index = header ? estimateIndex(header, this.sources.get(header.ssrc)) : 0;
       return header && { data, header, index, result: undefined };
     });

@@ -11,8 +11,8 @@ import {
   E_FLAG,
   type Guess,
   type Guesses,
-  MAX_GUESSED_BYTES,
   MAX_PACKET_BYTES,
+  mayBeGuessed,
   RTCP_CLEAR_BYTES,
   type Transform,
 } from './transform.js';
@@ -75,7 +75,7 @@ export class SrtpSender {
     const { groups } = this.transform;
     if (!groups || packets.length < 2) return [];
     const guesses = packets.map((data) => {
-      const header = data.length > MAX_GUESSED_BYTES || isRtcp(data) ? undefined : parseRtp(data);
+      const header = mayBeGuessed(data) ? parseRtp(data) : undefined;
       const index = header ? nextIndex(header, this.sources.get(header.ssrc)) : -1;
       return header && index >= 0 ? { data, header, index, result: undefined } : undefined;
     });

@@ -1,4 +1,5 @@
 import { readUint32, writeUint16, writeUint32 } from '../../wire/bytes.js';
+import { isRtcp } from '../../wire/demux.js';
 import type { RtpHeader } from '../../wire/rtp.js';
 
 export const MAX_PACKET_BYTES = 65_535;
@@ -8,7 +9,11 @@ export const RTCP_CLEAR_BYTES = 8;
 export const E_FLAG = 2 ** 31;
 
 /** A packet that is kept holds the memory of its whole group, forgeries and all, so a larger one goes alone. */
-export const MAX_GUESSED_BYTES = 2000;
+const MAX_GUESSED_BYTES = 2000;
+
+export function mayBeGuessed(data: Uint8Array): boolean {
+  return data.length <= MAX_GUESSED_BYTES && !isRtcp(data);
+}
 
 /** An RTP packet, and the index that it is likely to have. */
 export interface Guess {
