@@ -5,7 +5,7 @@ process.env.LD_PRELOAD = process.env.SANITIZER_RUNTIMES;
 
 export default defineConfig({
   test: {
-    include: ['test/live/{sockets*,arithmetic,main-thread}.test.ts', 'test/srtp/{vectors,groups}.test.ts'],
+    include: ['test/live/{sockets*,arithmetic,main-thread,srtp-groups}.test.ts', 'test/srtp/vectors.test.ts'],
     testTimeout: 120_000,
     maxWorkers: 1,
   },
