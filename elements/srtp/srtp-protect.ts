@@ -4,11 +4,12 @@ import { defineElement } from '../../src/core/element.js';
 import { AliasGiver } from '../../src/features/srtp/pipeline/aliases.js';
 import { consumeInGroups } from '../../src/features/srtp/pipeline/groups.js';
 import { RELEASE_MS, srtpOptions, useKey } from '../../src/features/srtp/pipeline/srtp-keys.js';
-import { MAX_SSRCS_PER_KEY, type ProtectRefusal, type Rollover } from '../../src/features/srtp/sender.js';
+import type { ProtectRefusal, Rollover } from '../../src/features/srtp/sender.js';
 import { datagram } from '../../src/media/formats.js';
 import { type Datagram, isRtpPacket, makeDatagram, withData } from '../../src/media/packets.js';
 import { protectedStreams } from '../../src/media/protected-streams.js';
 
+const NO_BYTES = new Uint8Array();
 const REFUSALS: Readonly<Record<ProtectRefusal, string>> = {
   malformed: 'A datagram that is neither RTP nor RTCP cannot be protected, and was not sent',
   'ssrc-reused':
@@ -18,7 +19,8 @@ const REFUSALS: Readonly<Record<ProtectRefusal, string>> = {
   'already-protected':
     'A packet was not sent: it is already SRTP under this key, and encrypting it again would undo that. ' +
     'Have the source send plain RTP, or give it a key of its own and unprotect it first',
-  'key-exhausted': `A packet was not sent: this key has served ${MAX_SSRCS_PER_KEY} SSRCs or run out of indexes; use a new key`,
+  'key-exhausted':
+    'A packet was not sent: this key has served too many SSRCs, or run out of indexes; use a new key',
 };
 
 export const srtpProtect = defineElement({
@@ -44,9 +46,10 @@ export const srtpProtect = defineElement({
 
     function protect(group: readonly Datagram[]): void {
       const items = aliases ? group.map((plain, place) => aliases.rename(plain, place)) : group;
-      const guesses = sender.prepare(items.map(({ data }) => data));
+      const guesses = sender.prepare(items.map((item) => item?.data ?? NO_BYTES));
       // All are protected before any is passed on, since another element may rename packets meanwhile.
       const results = items.map((item, place) => {
+        if (!item) return 'key-exhausted';
         const plain = group[place];
         const isParsed = isRtpPacket(item);
         if (isParsed) protectedStreams.add(item.stream);
@@ -54,7 +57,7 @@ export const srtpProtect = defineElement({
           ? 'already-protected'
           : sender.protect(item.data, isParsed ? context.id : undefined, item.timeMs, guesses[place]);
       });
-      results.forEach((result, place) => passOn(items[place], result));
+      results.forEach((result, place) => passOn(items[place] ?? group[place], result));
     }
 
     function passOn(item: Datagram, result: Uint8Array | Rollover | ProtectRefusal): void {

@@ -45,7 +45,7 @@ describe('a key whose far ends come and go', () => {
       const context = {
         shared,
         onClose,
-        clock: { isVirtual: true, now: () => 0 },
+        clock: { isVirtual: true, now: () => 0, every: () => undefined },
         random: seededRandom(1, name),
       };
       const giver = new AliasGiver(context, sender);

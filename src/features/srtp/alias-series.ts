@@ -1,3 +1,6 @@
+/** Each one given is one more that a later run under the same key could meet. docs/limits.md states it. */
+const MAX_GIVEN = 10_000_000;
+
 /**
  * SSRCs that never repeat: a random start, and steps of a random odd size, which visit all 2^32 numbers.
  * Whether one has been given out is then a matter of arithmetic, and costs no memory.
@@ -18,8 +21,8 @@ export class AliasSeries {
       this.inverse = Math.imul(this.inverse, 2 - Math.imul(this.step, this.inverse));
   }
 
-  next(): number {
-    return (this.start + Math.imul(this.given++, this.step)) >>> 0;
+  next(): number | undefined {
+    return this.given < MAX_GIVEN ? (this.start + Math.imul(this.given++, this.step)) >>> 0 : undefined;
   }
 
   hasGiven(ssrc: number): boolean {

@@ -100,14 +100,17 @@ export class SrtpSender {
     return typeof source !== 'string' && source.input.recognises(this.transform, data, header);
   }
 
-  /** An SSRC that this key has never served. `draw` gives random ones. */
-  newAlias(draw: () => number): number {
+  /** An SSRC that this key has never served, if it may serve one more. `draw` gives random ones. */
+  newAlias(draw: () => number): number | undefined {
+    if (this.sources.size >= MAX_SSRCS_PER_KEY) return undefined;
     const aliases = (this.aliases ??= new AliasSeries(draw(), draw()));
-    let ssrc = aliases.next();
-    while (ssrc === 0 || this.sources.has(ssrc) || this.isFarEnds(ssrc)) ssrc = aliases.next();
-    // Its packets are spared the check for an earlier seal, which costs twice as much as sealing.
-    if (this.sources.size < MAX_SSRCS_PER_KEY) this.addSource(ssrc).isAlias = true;
-    return ssrc;
+    for (let ssrc = aliases.next(); ssrc !== undefined; ssrc = aliases.next()) {
+      if (ssrc === 0 || this.sources.has(ssrc) || this.isFarEnds(ssrc)) continue;
+      // Its packets are spared the check for an earlier seal, which costs twice as much as sealing.
+      this.addSource(ssrc).isAlias = true;
+      return ssrc;
+    }
+    return undefined;
   }
 
   /** Forgets an alias, under which nothing can be sent again, and the SSRC that it stood for if that was never sent. */

@@ -6,7 +6,11 @@ export class RecentMap<Key, Value> {
   private recent: SmallMap<Key, Value> | undefined = undefined;
   private older: SmallMap<Key, Value> | undefined = undefined;
 
-  constructor(private readonly capacity: number) {}
+  /** `onForget` is told of each entry that goes for its age. */
+  constructor(
+    private readonly capacity: number,
+    private readonly onForget?: (key: Key, value: Value) => void,
+  ) {}
 
   get(key: Key): Value | undefined {
     return this.recent?.get(key) ?? this.older?.get(key);
@@ -25,6 +29,8 @@ export class RecentMap<Key, Value> {
   age(): Iterable<Value> {
     const forgotten = this.older;
     [this.older, this.recent] = [this.recent, undefined];
+    if (this.onForget)
+      for (const [key, value] of forgotten ?? []) if (!this.older?.has(key)) this.onForget(key, value);
     return forgotten?.values() ?? [];
   }
 

@@ -3,7 +3,14 @@
 // just before sealing and changed back just after opening, so that no other element sees it.
 import type { ElementContext } from '../../../core/context.js';
 import { freshSsrc } from '../../../media/fresh-ssrc.js';
-import { type Datagram, editRtcp, isRtcpDatagram, isRtpPacket, withSsrc } from '../../../media/packets.js';
+import {
+  type Datagram,
+  editRtcp,
+  isRtcpDatagram,
+  isRtpPacket,
+  type RtcpDatagram,
+  withSsrc,
+} from '../../../media/packets.js';
 import { RecentMap } from '../../../media/streams/recent-map.js';
 import { readUint32, view, wordAligned, writeUint32 } from '../../../wire/bytes.js';
 import { isRtcp } from '../../../wire/demux.js';
@@ -15,6 +22,9 @@ import { MAX_PACKET_BYTES } from '../transform.js';
 
 /** One that is forgotten gets a new alias, or is learned again from its next label. */
 const MAX_ALIASES = 25_000;
+/** An alias is forgotten after one to two such spans without use, so that ended streams do not use a key up. */
+const IDLE_MS = 600_000;
+const NOTHING_YET = { original: -1, alias: 0 };
 const PLACE_BYTES = wordAligned(MAX_PACKET_BYTES + LABEL_BYTES);
 const renamed = new ArrayBuffer(GROUP_PACKETS * PLACE_BYTES);
 
@@ -23,31 +33,43 @@ function originals(context: ElementContext): RecentMap<number, number> {
   return context.shared('srtp-aliases', () => new RecentMap<number, number>(MAX_ALIASES));
 }
 
+function withSenders(packet: RtcpPacket, rename: (ssrc: number) => number): RtcpPacket {
+  if (packet.type === 'bye') return { ...packet, ssrcs: packet.ssrcs.map(rename) };
+  if (packet.type !== 'sdes') return 'ssrc' in packet ? { ...packet, ssrc: rename(packet.ssrc) } : packet;
+  return { ...packet, chunks: packet.chunks.map((chunk) => ({ ...chunk, ssrc: rename(chunk.ssrc) })) };
+}
+
 /** Gives each SSRC that one element sends an alias. */
 export class AliasGiver {
-  private readonly aliases = new RecentMap<number, number>(MAX_ALIASES);
+  private readonly aliases = new RecentMap<number, number>(MAX_ALIASES, (original, alias) =>
+    this.retire(original, alias),
+  );
   private readonly originals: RecentMap<number, number>;
-  private latest = { original: -1, alias: 0 };
+  private latest = NOTHING_YET;
 
   constructor(
     private readonly context: ElementContext,
     private readonly sender: SrtpSender,
   ) {
     this.originals = originals(context);
+    context.clock.every(IDLE_MS, () => {
+      this.latest = NOTHING_YET;
+      this.aliases.age();
+    });
     context.onClose(() => {
-      for (const original of this.aliases.keys()) {
-        const alias = this.aliases.get(original) as number;
-        sender.retire(alias, original);
-        this.originals.delete(alias);
-      }
+      for (const original of this.aliases.keys()) this.retire(original, this.aliases.get(original) as number);
     });
   }
 
-  /** What has not been parsed passes as it is. An RTP packet's new bytes last only until the next call with this `place` in a group. */
-  rename(item: Datagram, place: number): Datagram {
-    if (isRtcpDatagram(item)) return editRtcp(item, (packet) => this.renameRtcp(packet)) ?? item;
+  /**
+   * Gives nothing if the key has no alias to spare. What has not been parsed passes as it is. An RTP packet's
+   * new bytes last only until the next call with this `place` in a group.
+   */
+  rename(item: Datagram, place: number): Datagram | undefined {
+    if (isRtcpDatagram(item)) return this.renameRtcp(item);
     if (!isRtpPacket(item) || item.data.length > MAX_PACKET_BYTES) return item;
     const ssrc = this.aliasOf(item.ssrc);
+    if (ssrc === undefined) return undefined;
     const data = new Uint8Array(renamed, place * PLACE_BYTES, item.data.length + LABEL_BYTES);
     data.set(item.data);
     writeUint32(data, 8, ssrc);
@@ -55,20 +77,30 @@ export class AliasGiver {
     return withSsrc(item, data, ssrc);
   }
 
-  private aliasOf(original: number): number {
+  private aliasOf(original: number): number | undefined {
     if (this.latest.original === original) return this.latest.alias;
     const alias = this.aliases.get(original) ?? this.sender.newAlias(() => freshSsrc(this.context));
+    if (alias === undefined) return undefined;
     this.aliases.set(original, alias);
     this.originals.set(alias, original);
     this.latest = { original, alias };
     return alias;
   }
 
-  private renameRtcp(packet: RtcpPacket): RtcpPacket {
-    const rename = (ssrc: number): number => this.aliasOf(ssrc);
-    if (packet.type === 'bye') return { ...packet, ssrcs: packet.ssrcs.map(rename) };
-    if (packet.type !== 'sdes') return 'ssrc' in packet ? { ...packet, ssrc: rename(packet.ssrc) } : packet;
-    return { ...packet, chunks: packet.chunks.map((chunk) => ({ ...chunk, ssrc: rename(chunk.ssrc) })) };
+  private renameRtcp(item: RtcpDatagram): Datagram | undefined {
+    let lacksAlias = false;
+    const rename = (ssrc: number): number => {
+      const alias = this.aliasOf(ssrc);
+      lacksAlias ||= alias === undefined;
+      return alias ?? ssrc;
+    };
+    const edited = editRtcp(item, (packet) => withSenders(packet, rename)) ?? item;
+    return lacksAlias ? undefined : edited;
+  }
+
+  private retire(original: number, alias: number): void {
+    this.sender.retire(alias, original);
+    this.originals.delete(alias);
   }
 }
 
