@@ -7,7 +7,7 @@ const [major, minor] = release().split('.').map(Number);
 const hasSlices = major > 6 || (major === 6 && minor >= 12);
 
 /** It changes its process for good, so it gets one of its own. */
-async function favoured(niceness) {
+async function favoured(niceness, before = '') {
   const script = `
     const { execFileSync } = await import('node:child_process');
     const { readdirSync, readFileSync } = await import('node:fs');
@@ -16,6 +16,7 @@ async function favoured(niceness) {
     const sliceOf = (text) => Number(/se.slice\\s*:\\s*(\\d+)/.exec(text)?.[1]);
     const ownSlice = () => sliceOf(readFileSync('/proc/self/sched', 'utf8'));
     const [usualSlice, usual] = [ownSlice(), getPriority()];
+    ${before}
     favourMainThread();
     const helpers = readdirSync('/proc/self/task').map(Number).filter((id) => id !== process.pid);
     console.log(JSON.stringify({
@@ -43,4 +44,18 @@ describe.skipIf(process.platform !== 'linux' || lacks('cc', 'nice'))('favouring 
       expect({ slice, childSlice }).toEqual({ slice: 100_000, childSlice: usualSlice });
     },
   );
+
+  it.skipIf(!hasSlices)('does the rest where one thread may not be changed', async () => {
+    const refuseOnce = `
+      const { default: os } = await import('node:os');
+      const { setPriority } = os;
+      let calls = 0;
+      os.setPriority = (...args) => {
+        if (calls++ === 0) throw new Error('refused');
+        setPriority(...args);
+      };
+      (await import('node:module')).syncBuiltinESMExports();`;
+    const { usual, helpers, slice } = await favoured(0, refuseOnce);
+    expect({ helpers, slice }).toEqual({ helpers: [usual, Math.min(19, usual + 10)], slice: 100_000 });
+  });
 });
