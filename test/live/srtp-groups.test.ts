@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { Subject } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
 import { makeTransform } from '../../src/features/srtp/make-transform.js';
-import { parseMasterKey, SUITE_NAMES, SUITES } from '../../src/features/srtp/master-key.js';
+import { SUITE_NAMES } from '../../src/features/srtp/master-key.js';
 import { SrtpReceiver } from '../../src/features/srtp/receiver.js';
 import { SrtpSender } from '../../src/features/srtp/sender.js';
 import { datagram, defineElement } from '../../src/index.js';
@@ -10,12 +10,11 @@ import { makeDatagram } from '../../src/media/packets.js';
 import { testPipeline } from '../../src/testing/index.js';
 import { encodeRtcp } from '../../src/wire/rtcp/compound.js';
 import { parseRtp } from '../../src/wire/rtp.js';
+import { keyFor } from '../support/keys.js';
 import { lacks } from '../support/needs.js';
 import { rtpBytes, toHex } from '../support/packets.js';
 
 const lacksAddon = process.platform !== 'linux' || lacks('cc');
-const keyFor = (suite) =>
-  parseMasterKey(Buffer.alloc(SUITES[suite].keyBytes + SUITES[suite].saltBytes, 7).toString('base64'), suite);
 const groupsOf = (member) => fc.array(member, { minLength: 1, maxLength: 8 });
 const SEEDED = { seed: 1, numRuns: 200 };
 

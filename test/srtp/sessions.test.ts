@@ -1,14 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { parseMasterKey, SUITE_NAMES, SUITES } from '../../src/features/srtp/master-key.js';
+import { SUITE_NAMES } from '../../src/features/srtp/master-key.js';
 import { SrtpReceiver } from '../../src/features/srtp/receiver.js';
 import { SrtpSender } from '../../src/features/srtp/sender.js';
 import { makeTransform } from '../../src/features/srtp/make-transform.js';
 import { encodeRtcp } from '../../src/wire/rtcp/compound.js';
+import { keyFor } from '../support/keys.js';
 import { fromHex, rtpBytes, toHex } from '../support/packets.js';
 
-const keyFor = (suite) =>
-  parseMasterKey(Buffer.alloc(SUITES[suite].keyBytes + SUITES[suite].saltBytes, 7).toString('base64'), suite);
 const KEY = keyFor('AES_CM_128_HMAC_SHA1_80');
 const RTCP = encodeRtcp([{ type: 'pli', ssrc: 1, mediaSsrc: 2 }]);
 

@@ -6,7 +6,7 @@ import { checkChildName, outerPadId, type Plan } from '../plan.js';
 import { Child } from './child.js';
 import type { RunContext } from './context.js';
 import { InputPad } from './input-pad.js';
-import type { PadKind } from './live-pad.js';
+import { kindOf, type PadKind } from './live-pad.js';
 import type { Node } from './node.js';
 import { OutputPad } from './output-pad.js';
 
@@ -42,13 +42,13 @@ export function addChildOf(
   const childPads = (parent.childPads ??= new Set());
   const children = (context.children ??= new Set());
   // A pad's name is what follows the last dot.
-  const kindOf = (format: Format<unknown>, pad: string, isFeedback: boolean): PadKind => ({
-    name: `${name}:${pad}`.replaceAll('.', '_'),
-    format,
-    isFeedback,
-  });
-  const feeds = mapPads(options.inputs, (format, pad) => new OutputPad(mailbox, kindOf(format, pad, false)));
-  const returns = mapPads(options.outputs, (format, pad) => new InputPad(mailbox, kindOf(format, pad, true)));
+  const kindFor = (format: Format<unknown>, pad: string, feedback: boolean): PadKind =>
+    kindOf(`${name}:${pad}`.replaceAll('.', '_'), { format, feedback });
+  const feeds = mapPads(options.inputs, (format, pad) => new OutputPad(mailbox, kindFor(format, pad, false)));
+  const returns = mapPads(
+    options.outputs,
+    (format, pad) => new InputPad(mailbox, kindFor(format, pad, true)),
+  );
   const pads = [...Object.values(feeds), ...Object.values(returns)];
   const outputs = mapPads(options.outputs, () => new Subject<unknown>());
   const byEnd = <T>(side: 'input' | 'output', ends: Record<string, T>): Map<string, T[]> =>

@@ -9,7 +9,7 @@ export interface PadKind {
   readonly name: string;
   readonly format: Format<unknown>;
   readonly isFeedback: boolean;
-  readonly isIndependent?: boolean;
+  readonly isIndependent: boolean;
 }
 
 const known = new WeakMap<object, readonly PadKind[]>();
@@ -19,7 +19,7 @@ function kindsOf(key: object, make: () => PadKind[]): readonly PadKind[] {
   return known.get(key) as readonly PadKind[];
 }
 
-function kindOf(name: string, pad: Pads[string], format = toPad(pad).format): PadKind {
+export function kindOf(name: string, pad: Pads[string], format = toPad(pad).format): PadKind {
   const { feedback = false, independent = false } = toPad(pad);
   return { name, format, isFeedback: feedback, isIndependent: independent };
 }

@@ -33,7 +33,7 @@ export class OutputPad extends LivePad implements Observer<unknown>, Receiver, G
   }
 
   get isIndependent(): boolean {
-    return this.kind.isIndependent === true;
+    return this.kind.isIndependent;
   }
 
   protected get chain(): 'nextOfOutput' {
