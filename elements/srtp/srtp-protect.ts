@@ -20,7 +20,7 @@ const REFUSALS: Readonly<Record<ProtectRefusal, string>> = {
     'A packet was not sent: it is already SRTP under this key, and encrypting it again would undo that. ' +
     'Have the source send plain RTP, or give it a key of its own and unprotect it first',
   'key-exhausted':
-    'A packet was not sent: this key has served too many SSRCs, or run out of indexes; use a new key',
+    'A packet was not sent: this key has too many SSRCs, or has run out of indexes; if that lasts, use a new key',
 };
 
 export const srtpProtect = defineElement({

@@ -91,13 +91,6 @@ describe('an outage', () => {
     expect(pair.events('breaker.tripped')).toEqual([]);
   });
 
-  it('that outlasts an idle SRTP alias ends as soon as any other', async () => {
-    const key = Buffer.alloc(30, 7).toString('base64');
-    const [up, down] = [dead(3, 1500), dead(3, 1500)];
-    const pair = await run(1506, { rates: [200_000], up, down, send: { key }, receive: { key } });
-    expect(bitsPerSecond(pair.played, 1_502_000, 1_506_000)).toBeGreaterThan(190_000);
-  });
-
   it('of the forward path alone is no media timeout, however fast the reports', async () => {
     const pair = await run(30, { up: dead(3, 25), receive: { 'rr.trrInterval': '200ms' } });
     expect(share(pair.offered, 4, 25)).toBeLessThan(0.05);

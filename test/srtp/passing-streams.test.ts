@@ -1,10 +1,12 @@
 // What a key remembers of streams that have ended, where they were sent under aliases.
 import { describe, expect, it } from 'vitest';
+import { virtualWorld } from '../../bench/viewer/world.js';
 import { srtpProtect } from '../../elements/srtp/srtp-protect.js';
 import { AliasSeries } from '../../src/features/srtp/alias-series.js';
 import { makeDatagram, makeRtcp } from '../../src/media/packets.js';
 import { makeStream } from '../../src/media/streams/standalone-stream.js';
 import { testElement, testPacket, testPipeline } from '../../src/testing/index.js';
+import { isRtcp } from '../../src/wire/demux.js';
 import { parseRtp } from '../../src/wire/rtp.js';
 import { rtpBytes, rtpPacket } from '../support/packets.js';
 
@@ -34,31 +36,25 @@ describe('a key whose streams come and go', () => {
     expect([after, aliasOf(t.pull('out').at(-1))]).toEqual([before, before]);
   });
 
-  it('gives a new alias to a stream that was silent for twenty, which the far end changes back', async () => {
-    const t = await testPipeline({
-      name: 'both',
-      elements: {
-        seal: { type: 'srtp-protect', key, freshSsrcs: true },
-        rtp: { type: 'rtp-parser' },
-        open: { type: 'srtp-unprotect', key },
-      },
-      links: ['open ! rtp'],
-      inputs: { in: 'seal.in', wire: 'open.in' },
-      outputs: { sealed: 'seal.out', out: 'rtp.out' },
-    });
-    const aliases = [];
-    for (const sequence of [1, 2]) {
-      t.push('in', testPacket({ ssrc: 5, sequence }));
-      const [sealed] = t.pull('sealed');
-      aliases.push(aliasOf(sealed));
-      t.push('wire', makeDatagram(sealed.data, 0));
-      await t.advance(20 * MINUTE_MS);
+  it('gives a new alias to a stream that was silent for longer, and the player gets all of it', async () => {
+    const world = virtualWorld();
+    const [source, listen, player, encoder] = Array.from({ length: 4 }, world.freePort);
+    const url = (port) => `rtp://127.0.0.1:${port}`;
+    const start = (end, set) => testPipeline(end, { clock: world.clock, env: {}, set: { key, ...set } });
+    const receiver = await start('receive', { listen: url(listen), player: url(player) });
+    await start('send', { source: url(source), to: url(listen) });
+    const onWire = receiver.watch('in.out');
+    const played = [];
+    await world.open(player, (data) => played.push(parseRtp(data)));
+    const send = await world.open(encoder, () => undefined);
+    for (let sequence = 0; sequence < 200; sequence++) {
+      send(rtpBytes({ ssrc: 5, sequence, timestamp: 90 * world.now(), bytes: 100 }), source);
+      await world.wait(sequence === 99 ? 25 * MINUTE_MS : 20);
     }
-    expect(aliases[1]).not.toBe(aliases[0]);
-    expect(t.pull('out').map(({ ssrc, sequence }) => [ssrc, sequence])).toEqual([
-      [5, 1],
-      [5, 2],
-    ]);
+    expect(new Set(onWire.filter(({ data }) => !isRtcp(data)).map(aliasOf)).size).toBe(2);
+    expect(played.map(({ ssrc, sequence }) => [ssrc, sequence])).toEqual(
+      Array.from({ length: 200 }, (_, sequence) => [5, sequence]),
+    );
   });
 
   it('goes on to send new streams after a flood, and a stream that flows keeps its alias', async () => {
@@ -69,6 +65,8 @@ describe('a key whose streams come and go', () => {
       t.push('in', testPacket({ ssrc: 1, sequence: round }));
       aliases.add(aliasOf(t.pull('out')[0]));
       sent += sendEach(t, 2 + round * 10_000, 10_000);
+      // The look for idle aliases comes just after the flood has filled their table.
+      if (round === 2) await t.advance(10 * MINUTE_MS);
     }
     expect([sent, aliases.size]).toEqual([60_000, 1]);
   });
@@ -84,6 +82,10 @@ describe('a key whose streams come and go', () => {
     ];
     t.push('in', ...newcomer(1));
     expect([t.pull('out'), t.drops()]).toEqual([[], { 'srtp-key-exhausted': 2 }]);
+    const reports = [2e6, 7].map((ssrc) => ({ type: 'rr', ssrc, reports: [] }));
+    t.push('in', makeRtcp(reports, 0));
+    // The 8 bytes of the known SSRC's report, and SRTCP's 14.
+    expect(t.pull('out').map(({ data }) => data.length)).toEqual([22]);
     for (let sequence = 2; sequence < 6; sequence++) {
       await t.advance(5 * MINUTE_MS);
       t.push('in', ...newcomer(sequence));

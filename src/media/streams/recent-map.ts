@@ -6,10 +6,10 @@ export class RecentMap<Key, Value> {
   private recent: SmallMap<Key, Value> | undefined = undefined;
   private older: SmallMap<Key, Value> | undefined = undefined;
 
-  /** `onForget` is told of each entry that goes for its age. */
+  /** `onForget` is told of each value that goes for its age. */
   constructor(
     private readonly capacity: number,
-    private readonly onForget?: (key: Key, value: Value) => void,
+    private readonly onForget?: (value: Value) => void,
   ) {}
 
   get(key: Key): Value | undefined {
@@ -30,7 +30,7 @@ export class RecentMap<Key, Value> {
     const forgotten = this.older;
     [this.older, this.recent] = [this.recent, undefined];
     if (this.onForget)
-      for (const [key, value] of forgotten ?? []) if (!this.older?.has(key)) this.onForget(key, value);
+      for (const [key, value] of forgotten ?? []) if (!this.older?.has(key)) this.onForget(value);
     return forgotten?.values() ?? [];
   }
 

@@ -3,14 +3,7 @@
 // just before sealing and changed back just after opening, so that no other element sees it.
 import type { ElementContext } from '../../../core/context.js';
 import { freshSsrc } from '../../../media/fresh-ssrc.js';
-import {
-  type Datagram,
-  editRtcp,
-  isRtcpDatagram,
-  isRtpPacket,
-  type RtcpDatagram,
-  withSsrc,
-} from '../../../media/packets.js';
+import { type Datagram, editRtcp, isRtcpDatagram, isRtpPacket, withSsrc } from '../../../media/packets.js';
 import { RecentMap } from '../../../media/streams/recent-map.js';
 import { readUint32, view, wordAligned, writeUint32 } from '../../../wire/bytes.js';
 import { isRtcp } from '../../../wire/demux.js';
@@ -24,7 +17,6 @@ import { MAX_PACKET_BYTES } from '../transform.js';
 const MAX_ALIASES = 25_000;
 /** An alias is forgotten after one to two such spans without use, so that ended streams do not use a key up. */
 const IDLE_MS = 600_000;
-const NOTHING_YET = { original: -1, alias: 0 };
 const PLACE_BYTES = wordAligned(MAX_PACKET_BYTES + LABEL_BYTES);
 const renamed = new ArrayBuffer(GROUP_PACKETS * PLACE_BYTES);
 
@@ -33,31 +25,45 @@ function originals(context: ElementContext): RecentMap<number, number> {
   return context.shared('srtp-aliases', () => new RecentMap<number, number>(MAX_ALIASES));
 }
 
-function withSenders(packet: RtcpPacket, rename: (ssrc: number) => number): RtcpPacket {
-  if (packet.type === 'bye') return { ...packet, ssrcs: packet.ssrcs.map(rename) };
-  if (packet.type !== 'sdes') return 'ssrc' in packet ? { ...packet, ssrc: rename(packet.ssrc) } : packet;
-  return { ...packet, chunks: packet.chunks.map((chunk) => ({ ...chunk, ssrc: rename(chunk.ssrc) })) };
+/** Leaves out whatever is from an SSRC that gets no new name. */
+function withSenders(
+  packet: RtcpPacket,
+  rename: (ssrc: number) => number | undefined,
+): RtcpPacket | undefined {
+  const withSender = <Part extends { readonly ssrc: number }>(part: Part): Part | undefined => {
+    const ssrc = rename(part.ssrc);
+    return ssrc === undefined ? undefined : { ...part, ssrc };
+  };
+  if (packet.type === 'bye') {
+    const ssrcs = packet.ssrcs.flatMap((ssrc) => rename(ssrc) ?? []);
+    return ssrcs.length > 0 ? { ...packet, ssrcs } : undefined;
+  }
+  if (packet.type !== 'sdes') return 'ssrc' in packet ? withSender(packet) : packet;
+  const chunks = packet.chunks.flatMap((chunk) => withSender(chunk) ?? []);
+  return chunks.length > 0 ? { ...packet, chunks } : undefined;
+}
+
+interface Alias {
+  readonly original: number;
+  readonly ssrc: number;
+  /** It has not been used since the last look. */
+  isIdle: boolean;
 }
 
 /** Gives each SSRC that one element sends an alias. */
 export class AliasGiver {
-  private readonly aliases = new RecentMap<number, number>(MAX_ALIASES, (original, alias) =>
-    this.retire(original, alias),
-  );
+  private readonly aliases = new RecentMap<number, Alias>(MAX_ALIASES, (alias) => this.retire(alias));
   private readonly originals: RecentMap<number, number>;
-  private latest = NOTHING_YET;
+  private latest: Alias | undefined = undefined;
 
   constructor(
     private readonly context: ElementContext,
     private readonly sender: SrtpSender,
   ) {
     this.originals = originals(context);
-    context.clock.every(IDLE_MS, () => {
-      this.latest = NOTHING_YET;
-      this.aliases.age();
-    });
+    context.clock.every(IDLE_MS, () => this.retireIdle());
     context.onClose(() => {
-      for (const original of this.aliases.keys()) this.retire(original, this.aliases.get(original) as number);
+      for (const alias of this.aliases.values()) this.retire(alias);
     });
   }
 
@@ -66,7 +72,8 @@ export class AliasGiver {
    * new bytes last only until the next call with this `place` in a group.
    */
   rename(item: Datagram, place: number): Datagram | undefined {
-    if (isRtcpDatagram(item)) return this.renameRtcp(item);
+    if (isRtcpDatagram(item))
+      return editRtcp(item, (packet) => withSenders(packet, (ssrc) => this.aliasOf(ssrc)));
     if (!isRtpPacket(item) || item.data.length > MAX_PACKET_BYTES) return item;
     const ssrc = this.aliasOf(item.ssrc);
     if (ssrc === undefined) return undefined;
@@ -78,29 +85,33 @@ export class AliasGiver {
   }
 
   private aliasOf(original: number): number | undefined {
-    if (this.latest.original === original) return this.latest.alias;
-    const alias = this.aliases.get(original) ?? this.sender.newAlias(() => freshSsrc(this.context));
-    if (alias === undefined) return undefined;
+    if (this.latest?.original === original) return this.latest.ssrc;
+    const alias = this.aliases.get(original) ?? this.newAlias(original);
+    if (!alias) return undefined;
+    alias.isIdle = false;
     this.aliases.set(original, alias);
-    this.originals.set(alias, original);
-    this.latest = { original, alias };
-    return alias;
+    this.originals.set(alias.ssrc, original);
+    this.latest = alias;
+    return alias.ssrc;
   }
 
-  private renameRtcp(item: RtcpDatagram): Datagram | undefined {
-    let lacksAlias = false;
-    const rename = (ssrc: number): number => {
-      const alias = this.aliasOf(ssrc);
-      lacksAlias ||= alias === undefined;
-      return alias ?? ssrc;
-    };
-    const edited = editRtcp(item, (packet) => withSenders(packet, rename)) ?? item;
-    return lacksAlias ? undefined : edited;
+  private newAlias(original: number): Alias | undefined {
+    const ssrc = this.sender.newAlias(() => freshSsrc(this.context));
+    return ssrc === undefined ? undefined : { original, ssrc, isIdle: false };
   }
 
-  private retire(original: number, alias: number): void {
-    this.sender.retire(alias, original);
-    this.originals.delete(alias);
+  private retireIdle(): void {
+    this.latest = undefined;
+    for (const alias of [...this.aliases.values()]) {
+      if (alias.isIdle) this.retire(alias);
+      alias.isIdle = true;
+    }
+  }
+
+  private retire({ original, ssrc }: Alias): void {
+    this.aliases.delete(original);
+    this.originals.delete(ssrc);
+    this.sender.retire(ssrc, original);
   }
 }
 
