@@ -25,13 +25,12 @@ export class RecentMap<Key, Value> {
     this.older?.delete(key);
   }
 
-  /** Forgets the older keys now, and gives their values. */
-  age(): Iterable<Value> {
+  /** Forgets the older keys now. */
+  age(): void {
     const forgotten = this.older;
     [this.older, this.recent] = [this.recent, undefined];
     if (this.onForget)
       for (const [key, value] of forgotten ?? []) if (!this.older?.has(key)) this.onForget(value);
-    return forgotten?.values() ?? [];
   }
 
   keys(): Iterable<Key> {

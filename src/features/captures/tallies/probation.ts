@@ -49,7 +49,9 @@ function copyOf(packet: UdpPacket, maxBytes: number): UdpPacket {
 }
 
 export class Probation {
-  private readonly byKey = new RecentMap<string, Candidate>(Infinity);
+  private readonly byKey = new RecentMap<string, Candidate>(Infinity, ({ packets }) =>
+    this.onRefused(packets),
+  );
   /** The latest with each SSRC. */
   private readonly bySsrc = new RecentMap<number, Candidate>(Infinity);
   private generationBytes = 0;
@@ -102,6 +104,6 @@ export class Probation {
   private age(): void {
     this.generationBytes = 0;
     this.bySsrc.age();
-    for (const { packets } of this.byKey.age()) this.onRefused(packets);
+    this.byKey.age();
   }
 }
